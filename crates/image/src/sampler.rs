@@ -1,0 +1,185 @@
+//! Samplers: the state that is compiled into a routine, and the numbers that it reads as it runs.
+
+/// How texels, or mip levels, are combined.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Filter {
+    /// The nearest one alone.
+    #[default]
+    Nearest,
+    /// The neighbours, weighted by distance.
+    Linear,
+}
+
+/// What lies beyond the edge of an image.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum AddressMode {
+    /// Copies of the image.
+    #[default]
+    Repeat,
+    /// Copies, every other one mirrored.
+    MirroredRepeat,
+    /// The texels of the edge.
+    ClampToEdge,
+    /// The border colour.
+    ClampToBorder,
+    /// One mirrored copy below zero, then the texels of the edge.
+    MirrorClampToEdge,
+}
+
+/// The colour of the border, as floats or integers according to the image's format.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum BorderColor {
+    /// (0, 0, 0, 0)
+    #[default]
+    TransparentBlack,
+    /// (0, 0, 0, 1)
+    OpaqueBlack,
+    /// (1, 1, 1, 1)
+    OpaqueWhite,
+}
+
+/// A comparison of a reference value, on the left, with a stored one. Discriminants are `VkCompareOp`'s.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum CompareOp {
+    /// Always false.
+    #[default]
+    Never,
+    /// `<`
+    Less,
+    /// `==`
+    Equal,
+    /// `<=`
+    LessOrEqual,
+    /// `>`
+    Greater,
+    /// `!=`
+    NotEqual,
+    /// `>=`
+    GreaterOrEqual,
+    /// Always true.
+    Always,
+}
+
+/// The part of a [`Sampler`] that is compiled into a routine. It is a few bytes, cheap to compare.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct SamplerState {
+    pub(crate) magnify: Filter,
+    pub(crate) minify: Filter,
+    pub(crate) mipmap: Filter,
+    pub(crate) address: [AddressMode; 3],
+    pub(crate) border: BorderColor,
+    pub(crate) compare: CompareOp,
+    pub(crate) unnormalized: bool,
+    pub(crate) anisotropic: bool,
+}
+
+/// How an image is sampled, like a `VkSampler`.
+///
+/// The default takes the nearest texel of the nearest level, repeats, and may use every level.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(C)]
+pub struct Sampler {
+    pub(crate) lod_bias: f32,
+    pub(crate) min_lod: f32,
+    pub(crate) max_lod: f32,
+    pub(crate) max_anisotropy: f32,
+    state: SamplerState,
+}
+
+impl Default for Sampler {
+    fn default() -> Self {
+        let state = SamplerState::default();
+        Self { lod_bias: 0.0, min_lod: 0.0, max_lod: 1000.0, max_anisotropy: 1.0, state }
+    }
+}
+
+impl Sampler {
+    /// Vulkan's `maxSamplerLodBias`.
+    pub const MAX_LOD_BIAS: f32 = 16.0;
+    /// Vulkan's `maxSamplerAnisotropy`.
+    pub const MAX_ANISOTROPY: f32 = 16.0;
+
+    /// The default sampler.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the filters for magnified and for minified images.
+    #[must_use]
+    pub fn filter(mut self, magnify: Filter, minify: Filter) -> Self {
+        (self.state.magnify, self.state.minify) = (magnify, minify);
+        self
+    }
+
+    /// Sets the filter between mip levels.
+    #[must_use]
+    pub fn mipmap(mut self, filter: Filter) -> Self {
+        self.state.mipmap = filter;
+        self
+    }
+
+    /// Sets the address modes along u, v and w.
+    #[must_use]
+    pub fn address(mut self, modes: [AddressMode; 3]) -> Self {
+        self.state.address = modes;
+        self
+    }
+
+    /// Sets the colour for [`AddressMode::ClampToBorder`].
+    #[must_use]
+    pub fn border(mut self, color: BorderColor) -> Self {
+        self.state.border = color;
+        self
+    }
+
+    /// Sets the comparison that depth-comparing instructions apply.
+    #[must_use]
+    pub fn compare(mut self, op: CompareOp) -> Self {
+        self.state.compare = op;
+        self
+    }
+
+    /// Takes coordinates in texels instead of from 0 to 1.
+    #[must_use]
+    pub fn unnormalized(mut self, unnormalized: bool) -> Self {
+        self.state.unnormalized = unnormalized;
+        self
+    }
+
+    /// Sets what is added to the level of detail.
+    #[must_use]
+    pub fn lod_bias(mut self, bias: f32) -> Self {
+        self.lod_bias = bounded(bias, -Self::MAX_LOD_BIAS, Self::MAX_LOD_BIAS);
+        self
+    }
+
+    /// Sets the range that the level of detail is clamped to.
+    #[must_use]
+    pub fn lod_range(mut self, min: f32, max: f32) -> Self {
+        [self.min_lod, self.max_lod] = [min, max].map(|lod| bounded(lod, f32::MIN, f32::MAX));
+        self
+    }
+
+    /// Takes up to this many samples along a slanted footprint. 1 turns that off.
+    #[must_use]
+    pub fn anisotropy(mut self, max: f32) -> Self {
+        self.max_anisotropy = bounded(max, 1.0, Self::MAX_ANISOTROPY);
+        self.state.anisotropic = self.max_anisotropy > 1.0;
+        self
+    }
+}
+
+impl From<&Sampler> for SamplerState {
+    #[inline]
+    fn from(sampler: &Sampler) -> Self {
+        sampler.state
+    }
+}
+
+/// Clamps, and reads NaN as zero, so that routines need not expect one.
+fn bounded(value: f32, low: f32, high: f32) -> f32 {
+    if value.is_nan() { 0.0 } else { value }.clamp(low, high)
+}
