@@ -1,0 +1,172 @@
+//! The few things that generated code leaves to Rust, because they go lane by lane in any case.
+#![allow(unsafe_code)]
+
+use std::ptr;
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::SeqCst, fence};
+
+use crate::eval::eval;
+use crate::{Alu, Entry, Frame, Type};
+
+/// A function of the runtime. Those that access memory take `(scratch, lanes, bytes, operation)`, and
+/// find in the frame a mask, an address, and up to two operands, each as an `I64`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Helper {
+    /// Reads an element for each lane in the mask, and zero for the others.
+    Load,
+    /// Writes an element for each lane in the mask.
+    Store,
+    /// Applies an [`Atomic`] for each lane in the mask, and returns the values before it.
+    Atomic,
+    /// Orders all accesses before it ahead of all after it.
+    Fence,
+}
+
+/// An indivisible, sequentially consistent update of 4 or 8 bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Atomic {
+    /// Leaves the value as it is.
+    Load,
+    /// Replaces it.
+    Exchange,
+    /// Replaces it if it equals the comparator.
+    CompareExchange,
+    /// Adds an integer.
+    Add,
+    /// Keeps the signed minimum.
+    SMin,
+    /// Keeps the signed maximum.
+    SMax,
+    /// Keeps the unsigned minimum.
+    UMin,
+    /// Keeps the unsigned maximum.
+    UMax,
+    /// Bitwise and.
+    And,
+    /// Bitwise or.
+    Or,
+    /// Bitwise exclusive or.
+    Xor,
+    /// Adds a float.
+    FAdd,
+    /// Keeps the smaller float, skipping a NaN.
+    FMin,
+    /// Keeps the larger float, skipping a NaN.
+    FMax,
+}
+
+impl Atomic {
+    /// In the order of their discriminants.
+    const ALL: [Atomic; 14] = {
+        use Atomic::*;
+        [Load, Exchange, CompareExchange, Add, SMin, SMax, UMin, UMax, And, Or, Xor, FAdd, FMin, FMax]
+    };
+
+    /// What replaces `old`, if anything does.
+    fn update(self, wide: bool, old: u64, operand: u64, comparator: u64) -> Option<u64> {
+        let (int, float) = if wide { (Type::I64, Type::F64) } else { (Type::I32, Type::F32) };
+        let apply = |alu, ty| Some(eval(alu, ty, [old, operand, 0]));
+        let replace_if = |alu, ty, a, b| (eval(alu, ty, [a, b, 0]) != 0).then_some(operand);
+        match self {
+            Atomic::Load => None,
+            Atomic::Exchange => Some(operand),
+            Atomic::CompareExchange => (old == comparator).then_some(operand),
+            Atomic::Add => Some(old.wrapping_add(operand)),
+            Atomic::SMin => replace_if(Alu::SLt, int, operand, old),
+            Atomic::SMax => replace_if(Alu::SLt, int, old, operand),
+            Atomic::UMin => (operand < old).then_some(operand),
+            Atomic::UMax => (old < operand).then_some(operand),
+            Atomic::And => Some(old & operand),
+            Atomic::Or => Some(old | operand),
+            Atomic::Xor => Some(old ^ operand),
+            Atomic::FAdd => apply(Alu::FAdd, float),
+            Atomic::FMin => replace_if(Alu::FLt, float, operand, old).or(replace_if(Alu::FNe, float, old, old)),
+            Atomic::FMax => replace_if(Alu::FLt, float, old, operand).or(replace_if(Alu::FNe, float, old, old)),
+        }
+    }
+}
+
+impl Helper {
+    /// Its address in this process.
+    pub fn address(self) -> u64 {
+        let entry: Entry = match self {
+            Helper::Load => load,
+            Helper::Store => store,
+            Helper::Atomic => atomic,
+            Helper::Fence => full_fence,
+        };
+        entry as usize as u64
+    }
+}
+
+/// Reads up to 8 little-endian bytes.
+///
+/// # Safety
+/// They must be readable.
+pub(crate) unsafe fn read_bytes(address: u64, bytes: u8) -> u64 {
+    let mut buffer = [0; 8];
+    // SAFETY: the caller vouches for the source, and the buffer holds the largest element.
+    unsafe { ptr::copy_nonoverlapping(address as *const u8, buffer.as_mut_ptr(), bytes.min(8).into()) };
+    u64::from_le_bytes(buffer)
+}
+
+/// Writes the low bytes of `value`, up to 8.
+///
+/// # Safety
+/// They must be writable.
+pub(crate) unsafe fn write_bytes(address: u64, bytes: u8, value: u64) {
+    // SAFETY: the caller vouches for the destination, and the source holds the largest element.
+    unsafe { ptr::copy_nonoverlapping(value.to_le_bytes().as_ptr(), address as *mut u8, bytes.min(8).into()) };
+}
+
+/// Replaces the address of each lane in the mask by `access(address, first operand, second operand)`.
+///
+/// # Safety
+/// `scratch` must start with a frame for `lanes` lanes that nothing else uses meanwhile.
+unsafe fn for_each_lane(scratch: *mut u8, lanes: u64, access: impl Fn(u64, u64, u64) -> u64) {
+    let lanes = lanes as usize;
+    // SAFETY: as the caller promises; scratch memory is aligned.
+    let words = unsafe { std::slice::from_raw_parts_mut(scratch.cast::<u32>(), Frame::ROWS as usize * lanes) };
+    for lane in 0..lanes {
+        let wide = |row: usize| u64::from(words[row * lanes + lane]) | u64::from(words[(row + 1) * lanes + lane]) << 32;
+        let result = if words[lane] == 0 { 0 } else { access(wide(1), wide(3), wide(5)) };
+        words[lanes + lane] = result as u32;
+        words[2 * lanes + lane] = (result >> 32) as u32;
+    }
+}
+
+unsafe extern "C" fn load(scratch: *mut u8, lanes: u64, bytes: u64, _: u64) {
+    // SAFETY: generated code passes its own frame, with only lanes in bounds left in the mask.
+    unsafe { for_each_lane(scratch, lanes, |address, _, _| read_bytes(address, bytes as u8)) }
+}
+
+unsafe extern "C" fn store(scratch: *mut u8, lanes: u64, bytes: u64, _: u64) {
+    // SAFETY: as in `load`.
+    unsafe {
+        for_each_lane(scratch, lanes, |address, value, _| {
+            write_bytes(address, bytes as u8, value);
+            0
+        });
+    }
+}
+
+unsafe extern "C" fn atomic(scratch: *mut u8, lanes: u64, bytes: u64, operation: u64) {
+    let operation = Atomic::ALL[operation as usize];
+    // SAFETY: as in `load`; an address that is not aligned is left alone.
+    unsafe {
+        for_each_lane(scratch, lanes, |address, operand, comparator| {
+            let update = |old| operation.update(bytes == 8, old, operand, comparator);
+            match bytes {
+                _ if address & (bytes - 1) != 0 => 0,
+                8 => AtomicU64::from_ptr(address as _).fetch_update(SeqCst, SeqCst, update).unwrap_or_else(|old| old),
+                _ => AtomicU32::from_ptr(address as _)
+                    .fetch_update(SeqCst, SeqCst, |old| update(old.into()).map(|new| new as u32))
+                    .unwrap_or_else(|old| old)
+                    .into(),
+            }
+        });
+    }
+}
+
+extern "C" fn full_fence(_: *mut u8, _: u64, _: u64, _: u64) {
+    fence(SeqCst);
+}
