@@ -12,10 +12,10 @@ const int SUN_STEPS = 8;
 const float PLANET = 6360.0;
 const float TOP = 6440.0;
 const vec3 RAYLEIGH = vec3(5.8e-3, 13.5e-3, 33.1e-3);
-const float MIE = 5e-3;
-const vec3 OZONE = vec3(0.65e-3, 1.88e-3, 0.085e-3);
+const float MIE = 3e-3;
+const vec3 OZONE = vec3(1.3e-3, 3.76e-3, 0.17e-3);
 const float ANISOTROPY = 0.8;
-const vec3 SUN = normalize(vec3(0.22, 0.045, 1.0));
+const vec3 SUN = normalize(vec3(0.22, 0.022, 1.0));
 
 // How far a ray from inside travels before it leaves the atmosphere.
 float distanceToSpace(vec3 origin, vec3 direction) {
@@ -95,5 +95,5 @@ void main() {
 
     vec3 light = reflectance * scatter(vec3(0.0, PLANET + 0.2, 0.0), direction);
     light += (1.0 - reflectance) * vec3(0.002, 0.007, 0.014);
-    color = vec4(pow(1.0 - exp(-1.6 * light), vec3(1.0 / 2.2)), 1.0);
+    color = vec4(pow(1.0 - exp(-2.2 * light), vec3(1.0 / 2.2)), 1.0);
 }

@@ -2,7 +2,7 @@
 // A brick wall that recedes from the eye, under a lamp and the sky: a mipmapped colour texture, and
 // a normal map whose tangent frame comes from screen-space derivatives.
 //
-//   ulpine render shaders/material.frag.spv -o out.png \
+//   ulpine render shaders/material.frag.spv -o out.png
 //       --texture 0:0=shaders/textures/bricks_color.png --texture 0:1=shaders/textures/bricks_normal.png
 
 layout(location = 0) in vec2 uv;

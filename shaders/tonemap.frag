@@ -4,6 +4,7 @@
 // a dawn over mountain ridges, twelve stops from shadow to sun.
 
 precision mediump float;
+precision mediump int;
 
 layout(location = 0) in vec2 uv;
 layout(location = 0) out vec4 color;
