@@ -1,0 +1,83 @@
+//! The chart: the three drivers' speed and compile time on each shader, as bars.
+
+use super::Figure;
+use super::shaders::shader_rows;
+use crate::contender::Contender;
+use crate::results::Results;
+use crate::workload::Row;
+
+const DRIVERS: [(Contender, &str); 3] = [
+    (Contender::Driver, "#0b7285"),
+    (Contender::Lavapipe, "#e8890c"),
+    (Contender::SwiftShader, "#98a2ad"),
+];
+
+const LABEL_WIDTH: f64 = 110.0;
+const PANEL_WIDTH: f64 = 360.0;
+/// What a panel keeps free for the figure at the end of its longest bar.
+const PANEL_MARGIN: f64 = 60.0;
+const TOP: f64 = 64.0;
+const ROW_HEIGHT: f64 = 44.0;
+const BAR_HEIGHT: f64 = 12.0;
+
+pub fn svg(results: &Results) -> String {
+    let rows = shader_rows(results);
+    let (width, height) = (LABEL_WIDTH + 2.0 * PANEL_WIDTH, top_of(rows.len()) + 4.0);
+    let mut parts = vec![
+        format!(
+            r##"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" width="{width}" font-family="sans-serif" font-size="13" fill="#212529">"##
+        ),
+        rectangle([0.0, 0.0], [width, height], "#fff"),
+    ];
+    for (i, (who, color)) in DRIVERS.into_iter().enumerate() {
+        let x = LABEL_WIDTH + 110.0 * i as f64;
+        parts.push(rectangle([x, 12.0], [BAR_HEIGHT; 2], color));
+        parts.push(text([x + 18.0, 23.0], "", &who.name()));
+    }
+    for (i, row) in rows.iter().enumerate() {
+        parts.push(text(
+            [LABEL_WIDTH - 8.0, top_of(i) + 22.0],
+            r#" text-anchor="end""#,
+            &row.name(),
+        ));
+    }
+    let panels = [("Running", Figure::run(results)), ("Compiling", Figure::compile(results))];
+    for (i, (title, figure)) in panels.into_iter().enumerate() {
+        let left = LABEL_WIDTH + PANEL_WIDTH * i as f64;
+        let title = format!("{title}: times as fast as lavapipe, one core");
+        parts.push(text([left, TOP - 12.0], r#" font-weight="bold""#, &title));
+        parts.extend(bars(left, &rows, figure));
+    }
+    parts.join("\n") + "\n</svg>\n"
+}
+
+fn bars(left: f64, rows: &[Row], figure: Figure) -> Vec<String> {
+    let mut leads = Vec::new();
+    for (i, &row) in rows.iter().enumerate() {
+        for (j, (who, color)) in DRIVERS.into_iter().enumerate() {
+            if let Some(lead) = figure.lead(row, who, &[Contender::Lavapipe]) {
+                leads.push((top_of(i) + BAR_HEIGHT * j as f64, color, lead.median()));
+            }
+        }
+    }
+    let longest = leads.iter().map(|&(.., lead)| lead).fold(1.0, f64::max);
+    let bar = |(y, color, lead): (f64, &str, f64)| {
+        let length = (PANEL_WIDTH - PANEL_MARGIN) * lead / longest;
+        let label =
+            text([left + length + 4.0, y + 9.5], r#" font-size="10""#, &format!("{lead:.1}"));
+        rectangle([left, y], [length, BAR_HEIGHT - 1.0], color) + &label
+    };
+    leads.into_iter().map(bar).collect()
+}
+
+fn top_of(row: usize) -> f64 {
+    TOP + ROW_HEIGHT * row as f64
+}
+
+fn rectangle([x, y]: [f64; 2], [width, height]: [f64; 2], color: &str) -> String {
+    format!(r#"<rect x="{x}" y="{y}" width="{width:.1}" height="{height}" fill="{color}"/>"#)
+}
+
+fn text([x, y]: [f64; 2], attributes: &str, content: &str) -> String {
+    format!(r#"<text x="{x:.1}" y="{y}"{attributes}>{content}</text>"#)
+}

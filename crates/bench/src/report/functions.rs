@@ -1,0 +1,107 @@
+//! The tables of the transcendental functions.
+
+use super::table::{Table, number, ratio};
+use super::{Figure, named_contenders, named_rows};
+use crate::contender::{Contender, Width};
+use crate::results::Results;
+use crate::runner::simd::peak_multiply_adds;
+use crate::stats::Series;
+use crate::workload::Row;
+use crate::workload::function::Tier;
+
+/// An f16 has 13 bits fewer than an f32.
+const ULP_PER_ULP16: f64 = 8192.0;
+
+pub fn tables(results: &Results) -> Vec<Table> {
+    let (full, relaxed) = (rows(results, Tier::Full), rows(results, Tier::Relaxed));
+    if full.is_empty() && relaxed.is_empty() {
+        return Vec::new();
+    }
+    let compilers = |who: Contender| !who.is_library() && who != Contender::Driver;
+    let libraries = Contender::is_library;
+    vec![
+        times("functions", "Full precision: ns a call (worst ULP)", results, &full, compilers),
+        times("libraries", "Math libraries: ns a call (worst ULP)", results, &full, libraries),
+        times("relaxed", "Relaxed: ns a call (worst ULP-16)", results, &relaxed, compilers),
+        relaxed_gain(results, &full),
+        limit(results, &[full.clone(), relaxed].concat()),
+        means(results, &full),
+    ]
+}
+
+fn rows(results: &Results, tier: Tier) -> Vec<Row> {
+    results.rows(|row| matches!(row, Row::Function(_, of_row) if of_row == tier))
+}
+
+fn backends(results: &Results) -> Vec<(String, Width)> {
+    let present = |width: &Width| !results.present(|who| who == Contender::Api(*width)).is_empty();
+    Width::ALL.into_iter().filter(present).map(|w| (Contender::Api(w).name(), w)).collect()
+}
+
+fn times(
+    key: &'static str,
+    title: &str,
+    results: &Results,
+    rows: &[Row],
+    wanted: impl Fn(Contender) -> bool,
+) -> Table {
+    Table::grid(key, title, &named_rows(rows), &named_contenders(results, wanted), |row, who| {
+        let unit = if matches!(row, Row::Function(_, Tier::Relaxed)) { ULP_PER_ULP16 } else { 1.0 };
+        let time = Figure::run(results).of(row, who)?.median();
+        Some(format!("{} ({})", number(time), number(results.worst_ulp(row, who)? / unit)))
+    })
+}
+
+/// How many times as fast the relaxed form of a full-precision row is.
+fn gain(results: &Results, row: Row, width: Width) -> Option<Series> {
+    let Row::Function(function, _) = row else { return None };
+    let time = |row| Figure::run(results).of(row, Contender::Api(width));
+    Some(time(row)?.over(&time(Row::Function(function, Tier::Relaxed))?))
+}
+
+fn relaxed_gain(results: &Results, full: &[Row]) -> Table {
+    let title = "Relaxed against full precision: times as fast";
+    Table::grid("relaxed-gain", title, &named_rows(full), &backends(results), |row, width| {
+        gain(results, row, width).as_ref().map(ratio)
+    })
+}
+
+/// Each function's time, as the multiply-adds that the CPU could have done instead.
+fn limit(results: &Results, rows: &[Row]) -> Table {
+    let with_peak = |(name, width)| Some((name, (width, peak_multiply_adds(width)?)));
+    let columns: Vec<_> = backends(results).into_iter().filter_map(with_peak).collect();
+    let functions = rows.iter().map(|&row| (row.name(), Some(row)));
+    let lines: Vec<_> =
+        [("peak: multiply-adds a ns".into(), None)].into_iter().chain(functions).collect();
+    let title = "The limit: a call's time in multiply-adds at the CPU's peak";
+    Table::grid("limit", title, &lines, &columns, |row, (width, peak)| match row {
+        None => Some(number(peak)),
+        Some(row) => {
+            Some(number(peak * Figure::run(results).of(row, Contender::Api(width))?.median()))
+        }
+    })
+}
+
+fn means(results: &Results, full: &[Row]) -> Table {
+    type Rivals = fn(Width) -> Vec<Contender>;
+    let against: [(&str, Rivals); 5] = [
+        ("the faster peer", |_| Contender::PEERS.into()),
+        ("scalar libm", |_| vec![Contender::Libm]),
+        ("SLEEF at the same width", |width| vec![Contender::Sleef(width)]),
+        ("libmvec at the same width", |width| vec![Contender::Libmvec(width)]),
+        ("the faster of those two", |w| vec![Contender::Sleef(w), Contender::Libmvec(w)]),
+    ];
+    let lines =
+        against.map(|(name, rivals)| (format!("full precision, against {name}"), Some(rivals)));
+    let lines = [&lines[..], &[("relaxed, against full precision".into(), None)]].concat();
+    let title = "Functions, how many times as fast: geometric means";
+    Table::grid("function-means", title, &lines, &backends(results), |rivals, width| {
+        let mean = match rivals {
+            Some(rivals) => {
+                Figure::run(results).mean_lead(full, Contender::Api(width), &rivals(width))
+            }
+            None => Series::geometric_mean(full.iter().map(|&row| gain(results, row, width))),
+        };
+        mean.as_ref().map(ratio)
+    })
+}

@@ -1,0 +1,78 @@
+//! Turns results into tables and a chart.
+
+mod chart;
+mod document;
+mod functions;
+mod shaders;
+mod table;
+
+use crate::contender::Contender;
+use crate::os::{self, Cores};
+use crate::results::Results;
+use crate::stats::Series;
+use crate::trial::Sample;
+use crate::workload::Row;
+pub use document::Document;
+use table::Table;
+
+/// Every table that has something to show.
+pub fn tables(results: &Results) -> Vec<Table> {
+    let all = [setup(results)].into_iter().chain(functions::tables(results));
+    all.chain(shaders::tables(results)).filter(|table| !table.rows.is_empty()).collect()
+}
+
+fn setup(results: &Results) -> Table {
+    let machine = format!("{}, {} cores", os::cpu_name(), Cores::All.count());
+    let versions = results.contenders.iter().map(|(who, version)| (who.name(), version));
+    let lines: Vec<_> = [("CPU".into(), &machine)].into_iter().chain(versions).collect();
+    Table::grid("setup", "What was measured", &lines, &[("version".into(), ())], |version, ()| {
+        Some(version.clone())
+    })
+}
+
+/// One figure of the results, of which less is better.
+#[derive(Clone, Copy)]
+struct Figure<'a> {
+    results: &'a Results,
+    cores: Cores,
+    of_sample: fn(&Sample) -> f64,
+}
+
+impl<'a> Figure<'a> {
+    fn run(results: &'a Results) -> Self {
+        Self { results, cores: Cores::One, of_sample: |sample| sample.run }
+    }
+
+    fn compile(results: &'a Results) -> Self {
+        Self { of_sample: |sample| sample.compile, ..Self::run(results) }
+    }
+
+    fn on_all_cores(self) -> Self {
+        Self { cores: Cores::All, ..self }
+    }
+
+    fn of(self, row: Row, who: Contender) -> Option<Series> {
+        self.results.series(row, who, self.cores, self.of_sample)
+    }
+
+    /// How many times better `who` is than the best of `rivals` in this row.
+    fn lead(self, row: Row, who: Contender, rivals: &[Contender]) -> Option<Series> {
+        let best = Series::least(rivals.iter().filter_map(|&rival| self.of(row, rival)))?;
+        Some(best.over(&self.of(row, who)?))
+    }
+
+    fn mean_lead(self, rows: &[Row], who: Contender, rivals: &[Contender]) -> Option<Series> {
+        Series::geometric_mean(rows.iter().map(|&row| self.lead(row, who, rivals)))
+    }
+}
+
+fn named_rows(rows: &[Row]) -> Vec<(String, Row)> {
+    rows.iter().map(|&row| (row.name(), row)).collect()
+}
+
+fn named_contenders(
+    results: &Results,
+    wanted: impl Fn(Contender) -> bool,
+) -> Vec<(String, Contender)> {
+    results.present(wanted).into_iter().map(|who| (who.name(), who)).collect()
+}
