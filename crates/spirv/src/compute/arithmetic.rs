@@ -1,0 +1,202 @@
+//! Arithmetic, comparison and logic, component by component.
+
+use rspirv::spirv::Op;
+use ulpine_ir::{Alu, Builder, Value};
+
+use super::number::{equal, extend, fold, wrap};
+use super::{Class, Computation, Emit};
+use crate::Result;
+
+pub(super) fn emitter(op: Op) -> Option<Emit> {
+    match op {
+        Op::Any | Op::All => Some(any_or_all),
+        Op::IAddCarry | Op::ISubBorrow | Op::UMulExtended | Op::SMulExtended => Some(extended),
+        _ => rule(op).map(|_| componentwise as Emit),
+    }
+}
+
+/// How an instruction sees its operands.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Domain {
+    Bool,
+    Unsigned,
+    Signed,
+    Float,
+}
+
+#[derive(Clone, Copy)]
+enum Function {
+    Unary(fn(&mut Builder, Value) -> Value),
+    Binary(fn(&mut Builder, Value, Value) -> Value),
+    /// A comparison, with its operands exchanged or its result negated as said.
+    Compare {
+        test: fn(&mut Builder, Value, Value) -> Value,
+        swap: bool,
+        negate: bool,
+    },
+}
+
+fn rule(op: Op) -> Option<(Domain, Function)> {
+    use Builder as B;
+    use Domain::*;
+    use Function::*;
+    let is = |test| Compare { test, swap: false, negate: false };
+    let not = |test| Compare { test, swap: false, negate: true };
+    let swapped = |test| Compare { test, swap: true, negate: false };
+    let not_swapped = |test| Compare { test, swap: true, negate: true };
+    Some(match op {
+        Op::FNegate => (Float, Unary(B::fneg)),
+        Op::FAdd => (Float, Binary(B::fadd)),
+        Op::FSub => (Float, Binary(B::fsub)),
+        Op::FMul => (Float, Binary(B::fmul)),
+        Op::FDiv => (Float, Binary(B::fdiv)),
+        Op::FMod => (Float, Binary(float_modulo)),
+        Op::FRem => (Float, Binary(float_remainder)),
+        Op::IsNan => (Float, Unary(|b, x| b.fne(x, x))),
+        Op::IsInf => (Float, Unary(is_infinite)),
+        Op::FOrdEqual => (Float, is(B::feq)),
+        Op::FUnordNotEqual => (Float, is(B::fne)),
+        Op::FOrdNotEqual => (Float, is(less_or_greater)),
+        Op::FUnordEqual => (Float, not(less_or_greater)),
+        Op::FOrdLessThan => (Float, is(B::flt)),
+        Op::FOrdLessThanEqual => (Float, is(B::fle)),
+        Op::FOrdGreaterThan => (Float, swapped(B::flt)),
+        Op::FOrdGreaterThanEqual => (Float, swapped(B::fle)),
+        Op::FUnordLessThan => (Float, not_swapped(B::fle)),
+        Op::FUnordLessThanEqual => (Float, not_swapped(B::flt)),
+        Op::FUnordGreaterThan => (Float, not(B::fle)),
+        Op::FUnordGreaterThanEqual => (Float, not(B::flt)),
+
+        Op::SNegate => (Unsigned, Unary(B::ineg)),
+        Op::Not => (Unsigned, Unary(B::not)),
+        Op::IAdd => (Unsigned, Binary(B::iadd)),
+        Op::ISub => (Unsigned, Binary(B::isub)),
+        Op::IMul => (Unsigned, Binary(B::imul)),
+        Op::UDiv => (Unsigned, Binary(B::udiv)),
+        Op::UMod => (Unsigned, Binary(B::urem)),
+        Op::SDiv => (Signed, Binary(B::sdiv)),
+        Op::SRem => (Signed, Binary(B::srem)),
+        Op::SMod => (Signed, Binary(B::smod)),
+        Op::BitwiseAnd => (Unsigned, Binary(B::and)),
+        Op::BitwiseOr => (Unsigned, Binary(B::or)),
+        Op::BitwiseXor => (Unsigned, Binary(B::xor)),
+        Op::IEqual => (Unsigned, is(B::ieq)),
+        Op::INotEqual => (Unsigned, not(B::ieq)),
+        Op::ULessThan => (Unsigned, is(B::ult)),
+        Op::ULessThanEqual => (Unsigned, not_swapped(B::ult)),
+        Op::UGreaterThan => (Unsigned, swapped(B::ult)),
+        Op::UGreaterThanEqual => (Unsigned, not(B::ult)),
+        Op::SLessThan => (Signed, is(B::slt)),
+        Op::SLessThanEqual => (Signed, not_swapped(B::slt)),
+        Op::SGreaterThan => (Signed, swapped(B::slt)),
+        Op::SGreaterThanEqual => (Signed, not(B::slt)),
+
+        Op::LogicalNot => (Bool, Unary(B::not)),
+        Op::LogicalAnd => (Bool, Binary(B::and)),
+        Op::LogicalOr => (Bool, Binary(B::or)),
+        Op::LogicalEqual => (Bool, Binary(equal)),
+        Op::LogicalNotEqual => (Bool, Binary(B::xor)),
+        _ => return None,
+    })
+}
+
+fn componentwise(b: &mut Builder, c: &Computation) -> Result<Vec<Value>> {
+    let Some((domain, function)) = rule(c.op) else { return Ok(Vec::new()) };
+    let (x, y) = match function {
+        Function::Unary(_) => c.operands().map(|[x]| (x, x))?,
+        _ => c.operands().map(|[x, y]| (x, y))?,
+    };
+    y.ty.expect(x.ty)?;
+    let scalar = x.component(match domain {
+        Domain::Bool => Class::Bool,
+        Domain::Float => Class::Float,
+        Domain::Unsigned | Domain::Signed => Class::Integer,
+    })?;
+    let is_test = matches!(function, Function::Compare { .. }) || matches!(c.op, Op::IsNan | Op::IsInf);
+    if !is_test {
+        x.ty.expect(c.ty)?;
+    }
+    Ok(x.zip(y, |x, y| {
+        let [x, y] = [x, y].map(|value| extend(b, domain == Domain::Signed, scalar, value));
+        let result = match function {
+            Function::Unary(f) => f(b, x),
+            Function::Binary(f) => f(b, x, y),
+            Function::Compare { test, swap, negate } => {
+                let holds = if swap { test(b, y, x) } else { test(b, x, y) };
+                if negate { b.not(holds) } else { holds }
+            }
+        };
+        if is_test { result } else { wrap(b, scalar, result) }
+    }))
+}
+
+fn less_or_greater(b: &mut Builder, x: Value, y: Value) -> Value {
+    let (less, greater) = (b.flt(x, y), b.flt(y, x));
+    b.or(less, greater)
+}
+
+fn is_infinite(b: &mut Builder, x: Value) -> Value {
+    let (magnitude, infinity) = (b.fabs(x), b.float(b.type_of(x), f64::INFINITY));
+    b.feq(magnitude, infinity)
+}
+
+/// The remainder with the sign of `y`. A true division keeps it 0 for exact multiples.
+fn float_modulo(b: &mut Builder, x: Value, y: Value) -> Value {
+    let quotient = b.exactly(|b| b.fdiv(x, y));
+    let is_exact = b.function().operands_of::<2>(Alu::FMul, quotient).is_some() || quotient == x;
+    let (times, negated) = (b.floor(quotient), b.fneg(y));
+    let remainder = b.mul_add(times, negated, x);
+    if is_exact {
+        return remainder;
+    }
+    // A quotient that was rounded up to a whole number leaves a remainder of the wrong sign.
+    let (signs, zero) = (b.fmul(remainder, y), b.zero(b.type_of(x)));
+    let (overshot, corrected) = (b.flt(signs, zero), b.fadd(remainder, y));
+    b.select(overshot, corrected, remainder)
+}
+
+/// The remainder with the sign of `x`.
+fn float_remainder(b: &mut Builder, x: Value, y: Value) -> Value {
+    let [dividend, divisor] = [x, y].map(|value| b.fabs(value));
+    let magnitude = float_modulo(b, dividend, divisor);
+    let zero = b.zero(b.type_of(x));
+    let (is_negative, negated) = (b.flt(x, zero), b.fneg(magnitude));
+    b.select(is_negative, negated, magnitude)
+}
+
+fn any_or_all(b: &mut Builder, c: &Computation) -> Result<Vec<Value>> {
+    let [x] = c.operands()?;
+    x.component(Class::Bool)?;
+    Ok(vec![fold(b, if c.op == Op::Any { Alu::Or } else { Alu::And }, &x.scalars)])
+}
+
+/// The instructions that give a structure of the low and the high part of their result.
+fn extended(b: &mut Builder, c: &Computation) -> Result<Vec<Value>> {
+    let [x, y] = c.operands()?;
+    let scalar = x.component(Class::Integer)?;
+    [y.ty, c.ty.part(0)?.0, c.ty.part(1)?.0].iter().try_for_each(|ty| ty.expect(x.ty))?;
+    let signed = c.op == Op::SMulExtended;
+    let mut highs = Vec::new();
+    let mut lows = x.zip(y, |x, y| {
+        let [x, y] = [x, y].map(|value| extend(b, signed, scalar, value));
+        let full = match c.op {
+            Op::IAddCarry => b.iadd(x, y),
+            Op::ISubBorrow => b.isub(x, y),
+            _ => b.imul(x, y),
+        };
+        let low = wrap(b, scalar, full);
+        let high = match c.op {
+            Op::IAddCarry | Op::ISubBorrow => {
+                let carries = if c.op == Op::IAddCarry { b.ult(low, x) } else { b.ult(x, y) };
+                let [one, zero] = [1, 0].map(|bit| b.constant(scalar.ir(), bit));
+                b.select(carries, one, zero)
+            }
+            _ if scalar.bits() < 32 => b.alu_imm(Alu::UShr, full, scalar.bits()),
+            _ => b.mul_high(signed, x, y),
+        };
+        highs.push(wrap(b, scalar, high));
+        low
+    });
+    lows.extend(highs);
+    Ok(lows)
+}

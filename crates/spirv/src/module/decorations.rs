@@ -1,0 +1,82 @@
+//! The decorations that affect translation, by target.
+
+use rspirv::spirv::{Decoration, Op};
+use rustc_hash::FxHashMap;
+
+use super::instruction::{Id, Instruction};
+use crate::Result;
+
+#[rustfmt::skip]
+const KEPT: [Decoration; 25] = {
+    use Decoration::*;
+    [
+        RelaxedPrecision, NoContraction, FPFastMathMode, FPRoundingMode, SpecId, Block, BufferBlock,
+        RowMajor, ArrayStride, MatrixStride, Offset, BuiltIn, NoPerspective, Flat, Invariant,
+        Location, Component, Index, DescriptorSet, Binding, InputAttachmentIndex, NonWritable,
+        Aliased, Volatile, Coherent,
+    ]
+};
+
+/// An id, or a member of a structure type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Target(Id, Option<u32>);
+
+impl From<Id> for Target {
+    fn from(id: Id) -> Self {
+        Self(id, None)
+    }
+}
+
+impl From<(Id, u32)> for Target {
+    fn from((structure, member): (Id, u32)) -> Self {
+        Self(structure, Some(member))
+    }
+}
+
+/// Each kept decoration with its first operand, or 0.
+#[derive(Debug, Default)]
+pub(crate) struct Decorations(FxHashMap<(Target, Decoration), u32>);
+
+impl Decorations {
+    pub fn get(&self, target: impl Into<Target>, decoration: Decoration) -> Option<u32> {
+        self.0.get(&(target.into(), decoration)).copied()
+    }
+
+    pub fn has(&self, target: impl Into<Target>, decoration: Decoration) -> bool {
+        self.get(target, decoration).is_some()
+    }
+
+    /// Records an annotation instruction.
+    pub(super) fn add(&mut self, inst: Instruction) -> Result<()> {
+        match inst.op {
+            Op::Decorate => self.insert(inst.first::<1>()?[0].into(), inst.rest(1)),
+            Op::MemberDecorate => {
+                let [structure, member] = inst.first()?;
+                self.insert((structure, member).into(), inst.rest(2));
+            }
+            Op::GroupDecorate => {
+                let [group] = inst.first()?;
+                self.copy(group, inst.rest(1).iter().map(|&id| id.into()));
+            }
+            Op::GroupMemberDecorate => {
+                let [group] = inst.first()?;
+                self.copy(group, inst.rest(1).as_chunks().0.iter().map(|&[s, m]| (s, m).into()));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn insert(&mut self, target: Target, words: &[u32]) {
+        if let Some(&kept) = KEPT.iter().find(|&&kept| words.first() == Some(&(kept as u32))) {
+            self.0.insert((target, kept), words.get(1).copied().unwrap_or(0));
+        }
+    }
+
+    fn copy(&mut self, group: Id, targets: impl Iterator<Item = Target>) {
+        let of_group: Vec<_> = KEPT.iter().filter_map(|&kept| Some((kept, self.get(group, kept)?))).collect();
+        for target in targets {
+            self.0.extend(of_group.iter().map(|&(kept, operand)| ((target, kept), operand)));
+        }
+    }
+}
