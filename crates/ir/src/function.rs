@@ -173,6 +173,13 @@ impl Function {
         counts
     }
 
+    /// Sets aside scratch memory, and returns where it starts.
+    pub(crate) fn reserve_scratch(&mut self, bytes: u64) -> u64 {
+        let start = self.scratch_size;
+        self.scratch_size += bytes.next_multiple_of(64);
+        start
+    }
+
     pub(crate) fn contains(&self, wanted: impl Fn(Op) -> bool) -> bool {
         self.iter().any(|(_, inst)| wanted(inst.op))
     }

@@ -169,7 +169,7 @@ impl Builder {
         self.ones_if_zero(b, remainder)
     }
 
-    fn ones_if_zero(&mut self, divisor: Value, result: Value) -> Value {
+    pub(crate) fn ones_if_zero(&mut self, divisor: Value, result: Value) -> Value {
         let by_zero = self.alu_imm(Alu::IEq, divisor, 0);
         let ones = self.constant(self.type_of(result), u64::MAX);
         self.select(by_zero, ones, result)

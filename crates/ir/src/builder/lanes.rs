@@ -59,6 +59,9 @@ impl Builder {
     /// Gives each lane the value of lane `source(lane)` of `a` followed by `b`.
     pub fn permute2(&mut self, a: Value, b: Value, source: impl Fn(u32) -> u32) -> Value {
         let sources: Vec<u32> = (0..self.lanes()).map(|lane| source(lane) % (2 * self.lanes())).collect();
+        if sources.iter().copied().eq(0..self.lanes()) {
+            return a;
+        }
         let table = self.table(&sources);
         self.by_words([a, b], |b, words| b.emit(Op::Permute(table), b.type_of(words[0]), &words))
     }

@@ -206,8 +206,11 @@ impl Builder {
 
     /// Sets aside scratch memory, aligned to 64 bytes, and returns its address.
     pub fn reserve_scratch(&mut self, bytes: u64) -> Value {
-        let start = self.function.scratch_size;
-        self.function.scratch_size += bytes.next_multiple_of(64);
+        let start = self.function.reserve_scratch(bytes);
+        self.scratch_address(start)
+    }
+
+    pub(crate) fn scratch_address(&mut self, start: u64) -> Value {
         let scratch = self.param(0);
         self.alu_imm(Alu::IAdd, scratch, start as i64)
     }

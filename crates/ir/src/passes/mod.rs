@@ -1,8 +1,21 @@
 //! The passes, and the order in which they run.
+//!
+//! Folding, simplification and value numbering are not among them: the [`Builder`](crate::Builder) does
+//! those whenever a pass copies the function.
 
+mod arrays;
+mod cancel;
+mod contract;
+mod dead_code;
+mod hoist;
+mod legalize;
+mod memory;
+mod predicate;
 mod rewrite;
+mod ssa;
+mod unroll;
 
-use crate::Function;
+use crate::{Function, Op, verify, verify_final};
 
 /// What the optimiser may do.
 #[derive(Clone, Copy, Debug)]
@@ -17,13 +30,100 @@ impl Default for Settings {
     }
 }
 
+/// How often unrolling may feed promotion to registers, and the reverse.
+const ROUNDS: usize = 4;
+
 /// Brings a function to the final form.
-pub fn optimize(function: Function, _settings: Settings) -> Function {
-    rewrite::rewrite(&function, |_, _, _| None)
+pub fn optimize(function: Function, settings: Settings) -> Function {
+    let mut p = Pipeline::new(function);
+
+    // Find every constant, since what follows chooses its code by them.
+    p.run("ssa", ssa::run);
+    for _ in 0..ROUNDS {
+        if !(p.run("unroll", unroll::run) | p.run("ssa", ssa::run)) {
+            break;
+        }
+    }
+    if p.run("arrays", arrays::run) {
+        p.run("ssa", ssa::run);
+    }
+
+    // Decide the results. Nothing after this changes a bit.
+    if settings.contract {
+        p.run("drop zeros", contract::drop_zeros);
+        p.run("share reciprocals", contract::share_reciprocals);
+        p.run("fuse", contract::fuse);
+    }
+    p.run("legalize", legalize::run);
+
+    // Turn what each invocation does into what a vector of them does.
+    p.run("predicate", predicate::run);
+    p.run("ssa", ssa::run);
+    p.run("memory", memory::run);
+    p.run("hoist", hoist::run);
+    p.run("cancel", cancel::run);
+
+    if cfg!(debug_assertions) {
+        p.check("all passes", verify_final);
+    }
+    p.function
 }
 
 /// Lowers the transcendental functions and does nothing else, so that the interpreter can run a
 /// function from [`Builder::verbatim`](crate::Builder::verbatim) as it was written.
 pub fn lower_only(function: Function) -> Function {
     function
+}
+
+/// A pass returns the new function, or `None` if it found nothing to do.
+type Pass = fn(&Function) -> Option<Function>;
+
+struct Pipeline {
+    function: Function,
+}
+
+impl Pipeline {
+    fn new(mut function: Function) -> Self {
+        function.verbatim = false;
+        let pipeline = Pipeline { function };
+        pipeline.inspect("the builder");
+        pipeline
+    }
+
+    /// Runs a pass and sweeps up after it. Returns whether it changed anything.
+    fn run(&mut self, name: &str, pass: Pass) -> bool {
+        let Some(changed) = pass(&self.function) else { return false };
+        self.function = changed;
+        dead_code::run(&mut self.function);
+        self.inspect(name);
+        true
+    }
+
+    /// In debug builds: verifies, and prints the function if `ULPINE_PASSES` is set.
+    fn inspect(&self, culprit: &str) {
+        if cfg!(debug_assertions) {
+            if std::env::var_os("ULPINE_PASSES").is_some() {
+                eprintln!("after {culprit}: {}", self.function);
+            }
+            self.check(culprit, verify);
+        }
+    }
+
+    fn check(&self, culprit: &str, verifier: fn(&Function) -> Result<(), String>) {
+        if let Err(complaint) = verifier(&self.function) {
+            panic!("broken IR after {culprit}: {complaint}\n{}", self.function);
+        }
+    }
+}
+
+/// Roughly how many vector instructions an operation comes to.
+fn cost(op: Op) -> usize {
+    use crate::Alu;
+    match op {
+        Op::Block | Op::End | Op::Phi | Op::Jump(_) | Op::Active | Op::Var(_) | Op::Alu(Alu::Bitcast) => 0,
+        Op::Alu(Alu::FDiv | Alu::Sqrt) | Op::Load(_) | Op::Store(_) => 4,
+        Op::Math(..) | Op::Alu(Alu::UDiv) | Op::Gather(_) | Op::Scatter(_) => 16,
+        Op::Call => 32,
+        _ => 1,
+    }
 }
