@@ -43,6 +43,10 @@ impl Reg {
     pub const RSI: Reg = Reg(Self::GENERAL + 6);
     pub const RDI: Reg = Reg(Self::GENERAL + 7);
 
+    /// QEMU 7 ignores a gather's offsets in this vector register, because among the general
+    /// registers its number means that there is no index.
+    pub const NO_INDEX: Reg = Reg(4);
+
     /// Where the System V convention passes the first four arguments.
     pub const ARGUMENTS: [Reg; 4] = [Reg::RDI, Reg::RSI, Reg::RDX, Reg::RCX];
 

@@ -141,8 +141,12 @@ impl Allocator<'_> {
                 self.read_from_home[self.families.head(vreg)] = true;
                 continue;
             }
-            let reg = location.unwrap_or_else(|| self.load(vreg, pinned));
+            let mut reg = location.unwrap_or_else(|| self.load(vreg, pinned));
             pinned.insert(reg);
+            if (role, reg) == (Role::Index, Reg::NO_INDEX) {
+                reg = self.load(vreg, pinned);
+                pinned.insert(reg);
+            }
             inst.assign(role, reg);
         }
         let tied = inst.def().zip(inst.vreg(Role::Tied));
@@ -212,10 +216,13 @@ impl Allocator<'_> {
         reg
     }
 
+    /// Brings `vreg` from where it is to a register that is not pinned.
     fn load(&mut self, vreg: VReg, pinned: RegSet) -> Reg {
         let reg = self.vacate(vreg, pinned);
-        self.emit(self.at, Move { to: Place::Reg(reg), from: self.home(vreg) });
-        self.place(vreg, reg, false);
+        let dirty = self.location[vreg].is_some_and(|old| self.state.dirty.contains(old));
+        self.emit(self.at, Move { to: Place::Reg(reg), from: self.place_of(vreg) });
+        self.release(vreg);
+        self.place(vreg, reg, dirty);
         reg
     }
 
