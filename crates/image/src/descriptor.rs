@@ -26,12 +26,11 @@ pub(crate) enum Memory {
     Atomic,
 }
 
-/// One mip level. Sizes are there as floats too, since sampling needs both.
+/// One mip level. Routines read it as six words in this order.
 #[derive(Clone, Copy, Debug)]
-#[repr(C, align(64))]
+#[repr(C, align(32))]
 pub(crate) struct Level {
     pub extent: [u32; 3],
-    pub float_extent: [f32; 3],
     pub offset: u32,
     pub row_pitch: u32,
     pub slice_pitch: u32,
@@ -65,28 +64,16 @@ impl ImageDescriptor {
         level_count: 0,
         layers: 0,
         samples: 0,
-        levels: [Level {
-            extent: [0; 3],
-            float_extent: [0.0; 3],
-            offset: 0,
-            row_pitch: 0,
-            slice_pitch: 0,
-        }; LEVEL_SLOTS],
+        levels: [Level { extent: [0; 3], offset: 0, row_pitch: 0, slice_pitch: 0 }; LEVEL_SLOTS],
     };
 
     /// Describes the `len` bytes at `memory`. Unless `writable`, writes and atomics do nothing.
-    pub fn new(
-        layout: &ImageLayout,
-        memory: *mut u8,
-        len: usize,
-        writable: bool,
-    ) -> Result<Self, LayoutError> {
+    pub fn new(layout: &ImageLayout, memory: *mut u8, len: usize, writable: bool) -> Result<Self, LayoutError> {
         let end = layout.size();
         if end > len {
             return Err(LayoutError::MemoryTooSmall { needed: end, available: len });
         }
-        let start =
-            (0..layout.levels()).map(|level| layout.placement(level).offset).fold(end, usize::min);
+        let start = (0..layout.levels()).map(|level| layout.placement(level).offset).fold(end, usize::min);
         if end - start > ImageLayout::MAX_SPAN {
             let (value, limit) = ((end - start) as u64, ImageLayout::MAX_SPAN as u64);
             return Err(LayoutError::OutOfRange { what: "size in bytes", value, limit });
@@ -98,15 +85,12 @@ impl ImageDescriptor {
             // A pitch too large for 32 bits has a single row or slice, and is only multiplied by zero.
             Level {
                 extent,
-                float_extent: extent.map(|size| size as f32),
                 offset: (placement.offset - start) as u32,
                 row_pitch: placement.row_pitch as u32,
                 slice_pitch: placement.slice_pitch as u32,
             }
         });
-        let aligned = |level: &Level| {
-            (base as u32 | level.offset | level.row_pitch | level.slice_pitch) & 3 == 0
-        };
+        let aligned = |level: &Level| (base as u32 | level.offset | level.row_pitch | level.slice_pitch) & 3 == 0;
         let memory = match writable {
             false => Memory::Read,
             true if layout.format().size() == 4 && levels.iter().all(aligned) => Memory::Atomic,

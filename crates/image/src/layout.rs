@@ -53,6 +53,15 @@ pub enum Swizzle {
     One,
 }
 
+impl Swizzle {
+    /// The sources that the four members of a `VkComponentMapping` name.
+    pub fn from_vk(mapping: [u32; 4]) -> Option<[Self; 4]> {
+        use Swizzle::*;
+        let source = |i: usize, identity| [identity, Zero, One, R, G, B, A].get(mapping[i] as usize).copied();
+        Some([source(0, R)?, source(1, G)?, source(2, B)?, source(3, A)?])
+    }
+}
+
 /// The part of a texel that a shader reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -102,12 +111,7 @@ impl ImageLayout {
     pub const MAX_SPAN: usize = i32::MAX as usize;
 
     /// An image without gaps: level after level, within a level slice after slice.
-    pub fn new(
-        format: Format,
-        extent: [u32; 3],
-        layers: u32,
-        levels: u32,
-    ) -> Result<Self, LayoutError> {
+    pub fn new(format: Format, extent: [u32; 3], layers: u32, levels: u32) -> Result<Self, LayoutError> {
         let [width, height, depth] = extent;
         let one_row = [height, depth, layers, levels] == [1; 4];
         in_range("width", width, if one_row { Self::MAX_BUFFER_TEXELS } else { Self::MAX_EXTENT })?;
@@ -122,17 +126,12 @@ impl ImageLayout {
         };
         let swizzle = [Swizzle::R, Swizzle::G, Swizzle::B, Swizzle::A];
         let placements = Default::default();
-        Ok(Self { format, extent, layers, samples: 1, levels, placements, aspect, swizzle }
-            .packed())
+        Ok(Self { format, extent, layers, samples: 1, levels, placements, aspect, swizzle }.packed())
     }
 
     /// The same image with several samples a texel, laid out anew without gaps.
     pub fn with_samples(self, samples: u32) -> Result<Self, LayoutError> {
-        in_range(
-            "sample count",
-            samples,
-            if self.levels > 1 || self.extent[2] > 1 { 1 } else { 64 },
-        )?;
+        in_range("sample count", samples, if self.levels > 1 || self.extent[2] > 1 { 1 } else { 64 })?;
         Ok(Self { samples, ..self }.packed())
     }
 
@@ -145,10 +144,7 @@ impl ImageLayout {
         let slice = (height - 1) * row_pitch as u128 + row;
         let end = offset as u128 + u128::from(self.slices(level) - 1) * slice_pitch as u128 + slice;
         require(height == 1 || row_pitch as u128 >= row, "the image's rows overlap")?;
-        require(
-            self.slices(level) == 1 || slice_pitch as u128 >= slice,
-            "the image's slices overlap",
-        )?;
+        require(self.slices(level) == 1 || slice_pitch as u128 >= slice, "the image's slices overlap")?;
         require(end <= isize::MAX as u128, "the image ends beyond the address space")?;
         self.placements[level as usize] = placement;
         Ok(self)
@@ -157,12 +153,8 @@ impl ImageLayout {
     /// Reads the same memory in another format of the same size.
     pub fn with_format(self, format: Format) -> Result<Self, LayoutError> {
         let is_color = |format: Format| !format.has_depth() && !format.has_stencil();
-        let alike =
-            is_color(format) && is_color(self.format) && format.size() == self.format.size();
-        require(
-            alike || format == self.format,
-            "only a colour format of the same size can replace another",
-        )?;
+        let alike = is_color(format) && is_color(self.format) && format.size() == self.format.size();
+        require(alike || format == self.format, "only a colour format of the same size can replace another")?;
         Ok(Self { format, ..self })
     }
 
@@ -186,8 +178,7 @@ impl ImageLayout {
     /// Some levels and layers, in the same memory. Layers of a 3D image are the planes of a single level.
     pub fn select(&self, levels: Range<u32>, layers: Range<u32>) -> Result<Self, LayoutError> {
         require(!levels.is_empty() && levels.end <= self.levels, "the image has no such levels")?;
-        let mut view =
-            Self { extent: self.extent(levels.start), levels: levels.len() as u32, ..self.clone() };
+        let mut view = Self { extent: self.extent(levels.start), levels: levels.len() as u32, ..self.clone() };
         if view.levels == 1 && view.extent[2] > 1 && layers != (0..1) {
             view.layers = std::mem::replace(&mut view.extent[2], 1);
         }

@@ -4,14 +4,20 @@
 //! its [`Operation`]; the [`ImageDescriptor`] and the [`Sampler`] that it finds bound bring the rest of
 //! a [`RoutineKey`], and each key gets a routine of its own.
 
+mod coefficients;
 mod descriptor;
 mod format;
 mod layout;
 mod operation;
+mod routine;
 mod sampler;
+mod shorthand;
+pub mod texel;
+mod vulkan;
 
 pub use descriptor::{ImageDescriptor, ImageState};
 pub use format::{Format, Numeric};
 pub use layout::{Aspect, ImageLayout, LayoutError, Placement, Swizzle};
 pub use operation::{Access, Argument, Dim, Lod, Offsets, Operation, RoutineKey};
+pub use routine::routine;
 pub use sampler::{AddressMode, BorderColor, CompareOp, Filter, Sampler, SamplerState};

@@ -172,9 +172,7 @@ impl Operation {
     pub fn result_count(self) -> usize {
         match self.access {
             Access::Write { .. } => 0,
-            Access::Sample { reference: true, .. } | Access::QueryLevels | Access::QuerySamples => {
-                1
-            }
+            Access::Sample { reference: true, .. } | Access::QueryLevels | Access::QuerySamples => 1,
             Access::QueryLod => 2,
             Access::TexelAddress { .. } => 3,
             Access::Sample { .. } | Access::Gather { .. } | Access::Read { .. } => 4,
@@ -190,22 +188,14 @@ impl Operation {
             (Argument::Coordinate, QueryLod) => coordinates,
             (Argument::Coordinate, _) if self.dim == Dim::Cube && !self.uses_sampler() => 3,
             (Argument::Coordinate, _) => coordinates + usize::from(self.arrayed),
-            (Argument::Reference, Sample { reference, .. } | Gather { reference, .. }) => {
-                reference.into()
-            }
+            (Argument::Reference, Sample { reference, .. } | Gather { reference, .. }) => reference.into(),
             (Argument::Texel, Write { .. }) => 4,
             (Argument::Lod, Sample { lod: Lod::Bias | Lod::Explicit, .. }) => 1,
             (Argument::Level, Read { level, .. } | QuerySize { level }) => level.into(),
             (Argument::Gradient, Sample { lod: Lod::Gradient, .. }) => 2 * coordinates,
-            (
-                Argument::Offset,
-                Sample { offset: true, .. } | Gather { offsets: Offsets::One, .. },
-            ) => axes,
+            (Argument::Offset, Sample { offset: true, .. } | Gather { offsets: Offsets::One, .. }) => axes,
             (Argument::Offset, Gather { offsets: Offsets::Four, .. }) => 4 * axes,
-            (
-                Argument::Sample,
-                Read { sample, .. } | Write { sample } | TexelAddress { sample },
-            ) => sample.into(),
+            (Argument::Sample, Read { sample, .. } | Write { sample } | TexelAddress { sample }) => sample.into(),
             (Argument::MinLod, Sample { min_lod, .. }) => min_lod.into(),
             _ => 0,
         }

@@ -1,31 +1,33 @@
 //! Samplers: the state that is compiled into a routine, and the numbers that it reads as it runs.
 
-/// How texels, or mip levels, are combined.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Filter {
-    /// The nearest one alone.
-    #[default]
-    Nearest,
-    /// The neighbours, weighted by distance.
-    Linear,
+use crate::vulkan_enum;
+
+vulkan_enum! {
+    /// How texels, or mip levels, are combined: `VkFilter` or `VkSamplerMipmapMode`.
+    Filter {
+        /// The nearest one alone.
+        #[default]
+        Nearest = 0,
+        /// The neighbours, weighted by distance.
+        Linear = 1,
+    }
 }
 
-/// What lies beyond the edge of an image.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum AddressMode {
-    /// Copies of the image.
-    #[default]
-    Repeat,
-    /// Copies, every other one mirrored.
-    MirroredRepeat,
-    /// The texels of the edge.
-    ClampToEdge,
-    /// The border colour.
-    ClampToBorder,
-    /// One mirrored copy below zero, then the texels of the edge.
-    MirrorClampToEdge,
+vulkan_enum! {
+    /// What lies beyond the edge of an image: `VkSamplerAddressMode`.
+    AddressMode {
+        /// Copies of the image.
+        #[default]
+        Repeat = 0,
+        /// Copies, every other one mirrored.
+        MirroredRepeat = 1,
+        /// The texels of the edge.
+        ClampToEdge = 2,
+        /// The border colour.
+        ClampToBorder = 3,
+        /// One mirrored copy below zero, then the texels of the edge.
+        MirrorClampToEdge = 4,
+    }
 }
 
 /// The colour of the border, as floats or integers according to the image's format.
@@ -41,26 +43,34 @@ pub enum BorderColor {
     OpaqueWhite,
 }
 
-/// A comparison of a reference value, on the left, with a stored one. Discriminants are `VkCompareOp`'s.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub enum CompareOp {
-    /// Always false.
-    #[default]
-    Never,
-    /// `<`
-    Less,
-    /// `==`
-    Equal,
-    /// `<=`
-    LessOrEqual,
-    /// `>`
-    Greater,
-    /// `!=`
-    NotEqual,
-    /// `>=`
-    GreaterOrEqual,
-    /// Always true.
-    Always,
+impl BorderColor {
+    /// The colour of this `VkBorderColor`, be it the float or the integer one.
+    pub fn from_vk(number: u32) -> Option<Self> {
+        [Self::TransparentBlack, Self::OpaqueBlack, Self::OpaqueWhite].get(number as usize / 2).copied()
+    }
+}
+
+vulkan_enum! {
+    /// A comparison of a reference value, on the left, with a stored one: `VkCompareOp`.
+    CompareOp {
+        /// Always false.
+        #[default]
+        Never = 0,
+        /// `<`
+        Less = 1,
+        /// `==`
+        Equal = 2,
+        /// `<=`
+        LessOrEqual = 3,
+        /// `>`
+        Greater = 4,
+        /// `!=`
+        NotEqual = 5,
+        /// `>=`
+        GreaterOrEqual = 6,
+        /// Always true.
+        Always = 7,
+    }
 }
 
 /// The part of a [`Sampler`] that is compiled into a routine. It is a few bytes, cheap to compare.

@@ -42,13 +42,7 @@ const NUMERICS: [(&str, Numeric); 9] = [
 ];
 
 pub(super) const fn parse(name: &'static str) -> Description {
-    let mut format = Description {
-        name,
-        channels: [None; 4],
-        size: 0,
-        depth_stencil: false,
-        shared_exponent: false,
-    };
+    let mut format = Description { name, channels: [None; 4], size: 0, depth_stencil: false, shared_exponent: false };
     let text = name.as_bytes();
     let packed_bits = match find(text, 0, "_PACK") {
         Some(at) => number(text, at + 5).0,

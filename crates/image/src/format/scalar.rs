@@ -38,9 +38,7 @@ impl Format {
             encode_shared_exponent([color[0], color[1], color[2]]).into()
         } else {
             let fields = self.channels().into_iter().zip(color).filter_map(|(channel, value)| {
-                channel.map(|channel| {
-                    u128::from(encode(channel, value) & channel.mask()) << channel.offset
-                })
+                channel.map(|channel| u128::from(encode(channel, value) & channel.mask()) << channel.offset)
             });
             fields.sum::<u128>()
         };
@@ -58,9 +56,7 @@ fn decode(channel: Channel, field: u32) -> f64 {
         Numeric::Uscaled | Numeric::Uint => unsigned,
         Numeric::Sscaled | Numeric::Sint => signed,
         Numeric::Ufloat => decode_small_float(field, channel.bits - 5),
-        Numeric::Sfloat if channel.bits == 16 => {
-            decode_small_float(field & 0x7fff, 10).copysign(signed)
-        }
+        Numeric::Sfloat if channel.bits == 16 => decode_small_float(field & 0x7fff, 10).copysign(signed),
         Numeric::Sfloat => f32::from_bits(field).into(),
         Numeric::Srgb => match unsigned / top {
             value if value <= 0.04045 => value / 12.92,

@@ -1,0 +1,66 @@
+//! Texels as lane IR: from memory to words to components, and back.
+//!
+//! A texel's *words* are its bytes as little-endian `I32`s, the last one padded with zeros. A component is
+//! an `I32` if its format's is an integer, and an `F32` otherwise. Components are numbered as in [`Format`].
+
+mod decode;
+mod encode;
+
+use ulpine_ir::{Access, Alu, Builder, Type, Value};
+
+pub use decode::decode;
+pub(crate) use decode::{normalize, unpack};
+pub use encode::encode;
+
+use crate::{CompareOp, Format, Numeric};
+
+/// The type of the components that are read like this.
+pub fn component_type(numeric: Numeric) -> Type {
+    if numeric.is_integer() { Type::I32 } else { Type::F32 }
+}
+
+/// Assembles a texel's words. `load` zero-extends 1, 2 or 4 bytes at an offset within the texel to an `I32`.
+pub fn load(b: &mut Builder, format: Format, mut load: impl FnMut(&mut Builder, Access) -> Value) -> Vec<Value> {
+    let mut words = vec![b.u32(0); format.size().div_ceil(4)];
+    for piece in pieces(format) {
+        let (value, word) = (load(b, piece), &mut words[piece.offset as usize / 4]);
+        let placed = b.alu_imm(Alu::Shl, value, piece.offset % 4 * 8);
+        *word = b.or(*word, placed);
+    }
+    words
+}
+
+/// The reverse of [`load`]: `store` is to write the low bytes of an `I32`.
+pub fn store(b: &mut Builder, format: Format, words: &[Value], mut store: impl FnMut(&mut Builder, Access, Value)) {
+    for piece in pieces(format) {
+        let value = b.alu_imm(Alu::UShr, words[piece.offset as usize / 4], piece.offset % 4 * 8);
+        store(b, piece, value);
+    }
+}
+
+/// Whether `reference op stored` holds, for two `F32` or two unsigned `I32`.
+pub fn compare(b: &mut Builder, op: CompareOp, reference: Value, stored: Value) -> Value {
+    type Test = fn(&mut Builder, Value, Value) -> Value;
+    let [less, less_or_equal, equal, not_equal]: [Test; 4] = match b.type_of(stored) {
+        Type::F32 => [Builder::flt, Builder::fle, Builder::feq, Builder::fne],
+        _ => [Builder::ult, Builder::ule, Builder::ieq, Builder::ine],
+    };
+    match op {
+        CompareOp::Never => b.bool(false),
+        CompareOp::Less => less(b, reference, stored),
+        CompareOp::Equal => equal(b, reference, stored),
+        CompareOp::LessOrEqual => less_or_equal(b, reference, stored),
+        CompareOp::Greater => less(b, stored, reference),
+        CompareOp::NotEqual => not_equal(b, reference, stored),
+        CompareOp::GreaterOrEqual => less_or_equal(b, stored, reference),
+        CompareOp::Always => b.bool(true),
+    }
+}
+
+/// Covers a texel with the widest accesses that stay inside it.
+fn pieces(format: Format) -> impl Iterator<Item = Access> {
+    let size = format.size() as i32;
+    let piece =
+        move |offset: i32| (offset < size).then(|| Access::mutable(1 << (size - offset).min(4).ilog2()).at(offset));
+    std::iter::successors(piece(0), move |last| piece(last.offset + i32::from(last.bytes)))
+}

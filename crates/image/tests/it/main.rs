@@ -1,0 +1,8 @@
+//! Formats, layouts and generated routines.
+
+mod direct;
+mod formats;
+mod layouts;
+mod reference;
+mod sampling;
+mod support;

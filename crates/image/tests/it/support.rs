@@ -1,0 +1,129 @@
+//! Random images, and calls of their routines on the interpreter and on Cranelift.
+
+use fastrand::Rng;
+use ulpine_image::{
+    Aspect, Format, ImageDescriptor, ImageLayout, Operation, Placement, RoutineKey, Sampler, Swizzle, routine,
+};
+use ulpine_ir::{Frame, Target};
+
+use crate::reference::Color;
+
+pub const LANES: usize = 16;
+
+/// One argument or result in every lane.
+pub type Row = [u32; LANES];
+
+pub struct Texture {
+    pub layout: ImageLayout,
+    pub bytes: Vec<u8>,
+    stencil: bool,
+    swizzle: [Swizzle; 4],
+}
+
+impl Texture {
+    /// Random bits, with gaps between rows, slices and levels.
+    pub fn random(rng: &mut Rng, mut layout: ImageLayout) -> Self {
+        let mut offset = 4;
+        for level in 0..layout.levels() {
+            let [width, height, depth] = layout.extent(level).map(|size| size as usize);
+            let row_pitch = width * layout.format().size() + 4 * rng.usize(..3);
+            let slice_pitch = height * row_pitch + 4 * rng.usize(..3);
+            layout = layout.with_placement(level, Placement { offset, row_pitch, slice_pitch }).unwrap();
+            offset += slice_pitch * depth * (layout.layers() * layout.samples()) as usize;
+        }
+        let stencil = layout.format().has_stencil() && (!layout.format().has_depth() || rng.bool());
+        if stencil {
+            layout = layout.with_aspect(Aspect::Stencil).unwrap();
+        }
+        let bytes = (0..layout.size()).map(|_| rng.u8(..)).collect();
+        Self { layout, bytes, stencil, swizzle: [Swizzle::R, Swizzle::G, Swizzle::B, Swizzle::A] }
+    }
+
+    pub fn plain(rng: &mut Rng, format: Format, extent: [u32; 3], layers: u32, levels: u32) -> Self {
+        Self::random(rng, ImageLayout::new(format, extent, layers, levels).unwrap())
+    }
+
+    /// Gives every texel the colour that `color` returns.
+    pub fn paint(&mut self, mut color: impl FnMut() -> Color) {
+        for level in 0..self.layout.levels() {
+            let [width, height, depth] = self.layout.extent(level);
+            for i in 0..width * height * depth * self.layout.layers() {
+                let offset = self.layout.offset(level, [i % width, i / width % height, i / width / height]);
+                self.layout.format().encode(color(), &mut self.bytes[offset..]);
+            }
+        }
+    }
+
+    pub fn set_swizzle(&mut self, swizzle: [Swizzle; 4]) {
+        self.layout = self.layout.clone().with_swizzle(swizzle);
+        self.swizzle = swizzle;
+    }
+
+    pub fn texel(&self, level: u32, position: [u32; 3]) -> Color {
+        self.decode(&self.bytes[self.layout.offset(level, position)..])
+    }
+
+    pub fn decode(&self, bytes: &[u8]) -> Color {
+        let format = self.layout.format();
+        let color = format.decode(bytes);
+        if format.has_stencil() { [color[usize::from(self.stencil)], 0.0, 0.0, 1.0] } else { color }
+    }
+
+    pub fn swizzled(&self, [r, g, b, a]: Color) -> Color {
+        self.swizzle.map(|source| [r, g, b, a, 0.0, 1.0][source as usize])
+    }
+
+    pub fn is_integer(&self) -> bool {
+        self.stencil || self.layout.format().numeric().is_integer()
+    }
+
+    /// The number that a word of a routine's result stands for.
+    pub fn number(&self, word: u32) -> f64 {
+        match (self.is_integer(), self.layout.format().numeric().is_signed()) {
+            (false, _) => f32::from_bits(word).into(),
+            (true, true) => (word as i32).into(),
+            (true, false) => word.into(),
+        }
+    }
+
+    pub fn descriptor(&mut self, writable: bool) -> ImageDescriptor {
+        ImageDescriptor::new(&self.layout, self.bytes.as_mut_ptr(), self.bytes.len(), writable).unwrap()
+    }
+
+    /// Calls a routine in all lanes.
+    pub fn run(&mut self, operation: Operation, sampler: &Sampler, arguments: &[Row]) -> Vec<Row> {
+        call(operation, &self.descriptor(true), sampler, [u32::MAX; LANES], arguments)
+    }
+}
+
+/// Calls a routine, whose descriptor's memory must be alive, and checks that the back ends agree.
+#[allow(unsafe_code)]
+pub fn call(
+    operation: Operation,
+    image: &ImageDescriptor,
+    sampler: &Sampler,
+    active: Row,
+    arguments: &[Row],
+) -> Vec<Row> {
+    #[repr(C, align(64))]
+    struct Scratch([Row; Frame::ROWS as usize]);
+
+    assert_eq!(arguments.len(), operation.argument_count());
+    let key = RoutineKey { operation, image: image.into(), sampler: sampler.into() };
+    let function = ulpine_ir::lower_only(routine(key, Target::new(LANES as u32)));
+    let mut scratch = Scratch([active; Frame::ROWS as usize]);
+    scratch.0[1..=arguments.len()].copy_from_slice(arguments);
+    let (image, sampler) = (std::ptr::from_ref(image) as u64, std::ptr::from_ref(sampler) as u64);
+    // SAFETY: the routine was made for these descriptors, and needs only a frame.
+    unsafe { ulpine_ir::interpret(&function, (&raw mut scratch).cast(), image, sampler, 0) };
+    scratch.0[1..=operation.result_count()].to_vec()
+}
+
+pub fn pick<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
+    choices[rng.usize(..choices.len())]
+}
+
+/// Turns each lane's words into rows.
+pub fn rows(lanes: &[Vec<u32>]) -> Vec<Row> {
+    (0..lanes[0].len()).map(|row| std::array::from_fn(|lane| lanes[lane][row])).collect()
+}
