@@ -63,6 +63,8 @@ pub struct Source<'a> {
     text: &'a str,
     environment: Option<&'a str>,
     path: Option<&'a Path>,
+    first_line: usize,
+    include_folder: Option<&'a Path>,
 }
 
 /// The compiler works on these files in a temporary folder, so it never sees a user's file name.
@@ -72,7 +74,7 @@ const OUTPUT: &str = "ulpine-output.spv";
 impl<'a> Source<'a> {
     /// A source whose text has been through [`decode`](crate::decode).
     pub fn new(language: Language, text: &'a str) -> Self {
-        Self { language, text, environment: None, path: None }
+        Self { language, text, environment: None, path: None, first_line: 1, include_folder: None }
     }
 
     /// Sets the target environment, spelt as for `spirv-as`: `spv1.3`, `vulkan1.1` or
@@ -86,19 +88,23 @@ impl<'a> Source<'a> {
         Self { path: Some(path), ..self }
     }
 
+    /// Says on which line of that file the text starts, for messages.
+    pub fn first_line(self, first_line: usize) -> Self {
+        Self { first_line, ..self }
+    }
+
+    /// Adds a folder in which `#include` looks.
+    pub fn include_folder(self, folder: &'a Path) -> Self {
+        Self { include_folder: Some(folder), ..self }
+    }
+
     /// Compiles the text to the bytes of a SPIR-V module.
     pub fn compile(&self) -> Result<Vec<u8>, Error> {
-        let folder = tempfile::tempdir()?;
-        fs::write(folder.path().join(INPUT), self.text)?;
         let (tool, arguments) = match self.language {
             Language::Assembly => (&ASSEMBLER, self.assembler_arguments()),
             Language::Glsl(stage) | Language::Hlsl(stage) => (&GLSLANG, self.glslang_arguments(stage)?),
         };
-        let output = tool.run(folder.path(), &arguments)?;
-        if !output.status.success() {
-            return Err(Error::Rejected { program: tool.names[0], log: self.log(&output) });
-        }
-        Ok(fs::read(folder.path().join(OUTPUT))?)
+        tool.convert(self.text.as_bytes(), &arguments, |line| self.locate(line))
     }
 
     fn assembler_arguments(&self) -> Vec<OsString> {
@@ -119,21 +125,40 @@ impl<'a> Source<'a> {
         if !spirv.is_empty() {
             arguments.extend(target_env(&format!("spirv{spirv}")));
         }
-        if let Some(path) = self.path {
+        // It looks in the last folder first.
+        let beside = self.path.map(std::path::absolute).transpose()?.map(|path| path.with_file_name(""));
+        for folder in beside.as_deref().into_iter().chain(self.include_folder) {
             let mut include = OsString::from("-I");
-            include.push(std::path::absolute(path)?.with_file_name(""));
+            include.push(std::path::absolute(folder)?);
             arguments.push(include);
         }
         Ok(arguments)
     }
 
-    fn log(&self, output: &Output) -> String {
-        let name = self.path.map_or("shader".into(), Path::to_string_lossy);
-        let log = [&output.stdout[..], &output.stderr[..]].concat();
-        let log = String::from_utf8_lossy(&log);
-        let lines = log.lines().map(str::trim_end).filter(|line| !["", INPUT].contains(line));
-        lines.collect::<Vec<_>>().join("\n").replace(INPUT, &name)
+    /// Makes a line of a compiler's log name the user's file and line.
+    fn locate(&self, message: &str) -> String {
+        let shifted = [format!("{INPUT}:"), "error: ".into()].into_iter().find_map(|marker| {
+            let (before, rest) = message.split_once(&marker)?;
+            let (line, after) = rest.split_once(':')?;
+            Some(format!(
+                "{before}{marker}{}:{after}",
+                (line.parse::<usize>().ok()? + self.first_line).saturating_sub(1)
+            ))
+        });
+        shifted.as_deref().unwrap_or(message).replace(INPUT, &self.path.map_or("shader".into(), Path::to_string_lossy))
     }
+}
+
+/// Runs passes of `spirv-opt`, such as `-O` or `--merge-return`, over a module.
+pub fn optimize(spirv: &[u8], passes: &[impl AsRef<str>]) -> Result<Vec<u8>, Error> {
+    let passes = passes.iter().map(AsRef::as_ref);
+    // Its other options, `-o` and `-Oconfig`, name files.
+    if let Some(flag) =
+        passes.clone().find(|&flag| !matches!(flag, "-O" | "-Os") && (!flag.starts_with("--") || flag == "--"))
+    {
+        return Err(Error::Rejected { program: OPTIMIZER.names[0], log: format!("`{flag}` is not a pass") });
+    }
+    OPTIMIZER.convert(spirv, &passes.map(OsString::from).collect::<Vec<_>>(), str::to_owned)
 }
 
 fn target_env(environment: &str) -> [OsString; 2] {
@@ -149,8 +174,22 @@ struct Tool {
 
 const GLSLANG: Tool = Tool { names: &["glslangValidator", "glslang"], project: "glslang", package: "glslang-tools" };
 const ASSEMBLER: Tool = Tool { names: &["spirv-as"], project: "SPIRV-Tools", package: "spirv-tools" };
+const OPTIMIZER: Tool = Tool { names: &["spirv-opt"], ..ASSEMBLER };
 
 impl Tool {
+    /// Gives the tool's output for `input`, or else its log with `reword` applied to each line.
+    fn convert(&self, input: &[u8], arguments: &[OsString], reword: impl Fn(&str) -> String) -> Result<Vec<u8>, Error> {
+        let folder = tempfile::tempdir()?;
+        fs::write(folder.path().join(INPUT), input)?;
+        let output = self.run(folder.path(), arguments)?;
+        if output.status.success() {
+            return Ok(fs::read(folder.path().join(OUTPUT))?);
+        }
+        let log = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+        let lines = log.lines().map(str::trim_end).filter(|line| !["", INPUT].contains(line));
+        Err(Error::Rejected { program: self.names[0], log: lines.map(reword).collect::<Vec<_>>().join("\n") })
+    }
+
     fn run(&self, folder: &Path, arguments: &[OsString]) -> Result<Output, Error> {
         for name in self.names {
             let mut command = Command::new(name);

@@ -7,7 +7,7 @@ mod text;
 use std::io;
 use std::path::Path;
 
-pub use compile::{Language, Source, Stage};
+pub use compile::{Language, Source, Stage, optimize};
 pub use text::decode;
 
 /// Why a source did not become SPIR-V.
