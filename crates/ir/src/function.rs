@@ -70,6 +70,13 @@ impl Value {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Table(pub(crate) u32);
 
+impl Table {
+    /// Its place among [`Function::tables`].
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
 /// The machine that a function is built for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Target {
@@ -142,7 +149,12 @@ impl Function {
 
     /// The words of a table.
     pub fn table(&self, table: Table) -> &[u32] {
-        &self.tables[table.0 as usize]
+        &self.tables[table.index()]
+    }
+
+    /// The words of all tables.
+    pub fn tables(&self) -> &[Box<[u32]>] {
+        &self.tables
     }
 
     /// The bytes needed behind parameter 0, aligned to 64. Known once the function is in final form.

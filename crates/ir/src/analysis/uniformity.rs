@@ -27,6 +27,7 @@ impl Uniformity {
             pending.extend(inst.args.iter().filter(|&&arg| matches!(function[arg].op, Op::Lanes(_))));
             match inst.op {
                 Op::ReadRuns(_) | Op::Get(_) => pending.push(value),
+                Op::Permute(_) if inst.args[0] != inst.args[1] => pending.push(value),
                 Op::Active => regions.ancestors(value).for_each(|region| graph.add(region, value)),
                 Op::First | Op::Any | Op::Ballot => {}
                 Op::Block => regions.phis(value).iter().for_each(|&phi| graph.add(value, phi)),
