@@ -1,41 +1,45 @@
 //! Builds functions over random inputs, and compares their outputs compiled and interpreted.
 #![allow(unsafe_code)]
 
-use fastrand::Rng;
-use ulpine_ir::{Access, Alu, Builder, Function, Type, Value, interpret, verify_final};
-use ulpine_x86::Isa;
+mod backend;
 
+pub use backend::{Backend, machines};
+use fastrand::Rng;
+use ulpine_ir::{Access, Alu, Builder, Function, Settings, Type, Value, interpret, optimize, verify_final};
+
+/// The types of values.
 pub const TYPES: [Type; 5] = [Type::Bool, Type::I32, Type::I64, Type::F32, Type::F64];
 
 /// What the back end knows about an operand.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Shape {
+    /// It differs between lanes.
     Varying,
+    /// It is one value, read at run time.
     Uniform,
+    /// It is one known value.
     Constant,
 }
 
+/// All shapes.
 pub const SHAPES: [Shape; 3] = [Shape::Varying, Shape::Uniform, Shape::Constant];
-
-/// Every instruction set that can run here, with every number of lanes.
-pub fn machines() -> impl Iterator<Item = (Isa, u32)> {
-    let available = Isa::ALL.into_iter().filter(|isa| isa.is_available());
-    available.flat_map(|isa| [8, 16, 32, 64].into_iter().filter(move |&n| n >= isa.lanes()).map(move |n| (isa, n)))
-}
 
 /// A function under construction. Parameter 1 points at its inputs and 2 at its outputs.
 pub struct Case {
+    /// Builds the function.
     pub b: Builder,
+    /// The source of its random choices.
     pub rng: Rng,
-    isa: Isa,
+    backend: Backend,
     input: Vec<u32>,
     output_words: usize,
 }
 
 impl Case {
-    pub fn new((isa, lanes): (Isa, u32), seed: u64) -> Case {
-        let b = Builder::new(isa.target(lanes));
-        Case { b, rng: Rng::with_seed(seed), isa, input: Vec::new(), output_words: 0 }
+    /// Starts a function for a back end and a number of lanes.
+    pub fn new((backend, lanes): (Backend, u32), seed: u64) -> Case {
+        let b = Builder::new(backend.target(lanes));
+        Case { b, rng: Rng::with_seed(seed), backend, input: Vec::new(), output_words: 0 }
     }
 
     /// Random bits, often those of a number at which something changes.
@@ -63,6 +67,7 @@ impl Case {
         offset
     }
 
+    /// A random operand.
     pub fn input(&mut self, ty: Type, shape: Shape) -> Value {
         let count = if shape == Shape::Varying { self.b.lanes() } else { 1 };
         let bits: Vec<u64> = (0..count).map(|_| self.bits(ty)).collect();
@@ -103,6 +108,15 @@ impl Case {
                 let a = self.without_payload(a);
                 self.b.alu(alu, &[a])
             }
+            (Alu::Fma, &[a, b, c]) => self.b.mul_add(a, b, c),
+            (Alu::FToI, &[a]) => {
+                // Out of range the result depends on the CPU.
+                let ty = self.b.type_of(a);
+                let [low, high] = [-2e9, 2e9].map(|bound| self.b.float(ty, bound));
+                let a = self.b.fmax(a, low);
+                let a = self.b.fmin(a, high);
+                self.b.f_to_i(a)
+            }
             _ => self.b.alu(alu, args),
         }
     }
@@ -122,6 +136,7 @@ impl Case {
         4 * (self.output_words as i32 - words as i32)
     }
 
+    /// Makes a value part of what is compared.
     pub fn output(&mut self, value: Value) {
         let (value, all, base) = (self.without_payload(value), self.b.bool(true), self.b.param(2));
         for word in self.b.split_words(value) {
@@ -130,24 +145,27 @@ impl Case {
         }
     }
 
-    /// Runs the function both ways, and panics if the outputs differ.
+    /// Runs the function both ways, and panics if the outputs differ. One that is not in final form is
+    /// interpreted as it is and compiled after the passes.
     pub fn check(self, name: &str) {
         let function = self.b.finish();
-        verify_final(&function).unwrap();
-        let name = format!("{name}, {} with {} lanes", self.isa, function.target().lanes);
-        let code = ulpine_x86::compile(&function, self.isa).unwrap_or_else(|e| panic!("{name}: {e}"));
+        let optimized =
+            verify_final(&function).is_err().then(|| optimize(function.clone(), Settings { contract: false }));
+        let compiled = optimized.as_ref().unwrap_or(&function);
+        let name = format!("{name}, {:?} with {} lanes", self.backend, function.target().lanes);
+        let code = self.backend.compile(compiled).unwrap_or_else(|e| panic!("{name}: {e}"));
         let run = |entry: &dyn Fn(*mut u8, u64, u64)| {
             let mut output = vec![0xdead_beef_u32; self.output_words];
-            entry(scratch(&function).as_mut_ptr().cast(), self.input.as_ptr() as u64, output.as_mut_ptr() as u64);
+            entry(scratch(compiled).as_mut_ptr().cast(), self.input.as_ptr() as u64, output.as_mut_ptr() as u64);
             output
         };
         // SAFETY: a case accesses only what it has supplied or reserved.
         let (expected, actual) =
             unsafe { (run(&|s, a, b| interpret(&function, s, a, b, 7)), run(&|s, a, b| (code.entry)(s, a, b, 7))) };
         if let Some(at) = expected.iter().zip(&actual).position(|(a, b)| a != b) {
-            let listing = ulpine_x86::disassemble(&function, self.isa).unwrap();
+            let listing = self.backend.disassemble(compiled);
             let (actual, expected, byte) = (actual[at], expected[at], 4 * at);
-            panic!("{function}\n{listing}\n{name}: {actual:#x} at {byte:#x} should be {expected:#x}");
+            panic!("{compiled}\n{listing}\n{name}: {actual:#x} at {byte:#x} should be {expected:#x}");
         }
     }
 }
@@ -160,10 +178,10 @@ fn scratch(function: &Function) -> Vec<Line> {
     vec![Line([0; 64]); function.scratch_size().div_ceil(64) as usize]
 }
 
-/// Each operation of the final form, with each type of operand that it takes.
+/// Each operation, with each type of operand that it takes.
 pub fn operations() -> impl Iterator<Item = (Alu, Type)> {
     let all = Alu::ALL.iter().flat_map(|&alu| TYPES.map(|ty| (alu, ty)));
-    all.filter(|&(alu, ty)| alu != Alu::UDiv && alu.result_type(ty).is_some())
+    all.filter(|&(alu, ty)| alu.result_type(ty).is_some())
 }
 
 /// The types of the operands of `alu`.

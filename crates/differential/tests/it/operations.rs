@@ -2,7 +2,7 @@
 
 use ulpine_ir::{Alu, Type, Value};
 
-use crate::harness::{Case, SHAPES, Shape, machines, operand_types, operations};
+use ulpine_differential::{Case, SHAPES, Shape, machines, operand_types, operations};
 
 #[test]
 fn each_operation_with_each_shape_of_operand() {
@@ -25,7 +25,7 @@ fn each_operation_with_each_shape_of_operand() {
 /// Varying operands cover many numbers at once; uniform ones need repeating.
 #[test]
 fn each_operation_on_many_uniform_operands() {
-    for machine in machines().filter(|&(isa, lanes)| lanes == isa.lanes()) {
+    for machine in machines().filter(|&(backend, lanes)| lanes == backend.lanes()) {
         for (alu, ty) in operations() {
             let mut case = Case::new(machine, 0);
             for shape in [Shape::Uniform, Shape::Constant].repeat(8) {

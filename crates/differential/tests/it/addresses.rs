@@ -1,0 +1,80 @@
+//! Checked loads and stores, at addresses of every shape, in memory that ends anywhere among them.
+
+use ulpine_differential::{Case, Shape, machines};
+use ulpine_ir::{Access, Alu, Memory, Type, Value};
+
+const WORDS: u32 = 1024;
+
+/// An element number for each lane, as shaders compute them from invocation ids.
+fn element(case: &mut Case) -> Value {
+    let (start, pitch) = (case.index(Shape::Uniform, 16), case.index(Shape::Uniform, 16));
+    let scattered = case.index(Shape::Varying, 128);
+    let (b, kind) = (&mut case.b, case.rng.u8(..8));
+    let (lane, lanes) = (b.lane_index(), b.lanes());
+    let aligned = b.alu_imm(Alu::IMul, start, lanes);
+    let id = b.iadd(aligned, lane);
+    let (x, y) = (b.alu_imm(Alu::And, id, 7), b.alu_imm(Alu::UShr, id, 3));
+    match kind {
+        0 => start,
+        1 => scattered,
+        2 => b.iadd(start, lane),
+        3 => b.isub(pitch, lane),
+        4 => x,
+        5 => y,
+        _ => {
+            let row = if kind == 6 { b.alu_imm(Alu::IMul, y, 9) } else { b.imul(y, pitch) };
+            b.iadd(row, x)
+        }
+    }
+}
+
+/// The size of an element's components, and the offset of each component that is accessed.
+fn components(case: &mut Case) -> (u8, Vec<Value>) {
+    let (bytes, stride) = ([1, 2, 4, 4, 4, 4][case.rng.usize(..6)], case.rng.u32(1..=4));
+    let count = if case.rng.bool() { stride } else { case.rng.u32(1..=stride) };
+    let element = element(case);
+    let first = case.b.alu_imm(Alu::IMul, element, stride * u32::from(bytes));
+    (bytes, (0..count).map(|index| case.b.alu_imm(Alu::IAdd, first, index * u32::from(bytes))).collect())
+}
+
+fn memory(case: &mut Case, parameter: u8, start: i32) -> Memory {
+    let base = case.b.param(parameter);
+    let base = case.b.alu_imm(Alu::IAdd, base, start);
+    let size = match case.rng.u8(..4) {
+        0 => case.b.u32(4 * WORDS),
+        1 => case.index(Shape::Uniform, 256),
+        2 if case.rng.u8(..4) == 0 => case.index(Shape::Varying, 4 * WORDS),
+        _ => case.index(Shape::Uniform, 4 * WORDS),
+    };
+    Memory { base, size }
+}
+
+#[test]
+fn loads_give_the_elements_or_zero() {
+    for (seed, machine) in (0..).zip(machines()) {
+        let mut case = Case::new(machine, seed);
+        let start = case.supply((1..=WORDS).map(|index| index.wrapping_mul(0x9e37_79b9)));
+        for _ in 0..24 {
+            let (memory, (bytes, offsets)) = (memory(&mut case, 1, start), components(&mut case));
+            let load = |&offset| case.b.load(Type::I32, Access::mutable(bytes), memory, offset);
+            let loaded: Vec<Value> = offsets.iter().map(load).collect();
+            loaded.into_iter().for_each(|value| case.output(value));
+        }
+        case.check("loads");
+    }
+}
+
+#[test]
+fn stores_write_the_elements_inside_and_in_the_mask() {
+    for (seed, machine) in (100..).zip(machines()) {
+        let mut case = Case::new(machine, seed);
+        for _ in 0..24 {
+            let start = case.reserve(WORDS);
+            let (memory, (bytes, offsets)) = (memory(&mut case, 2, start), components(&mut case));
+            let mask = if case.rng.bool() { case.b.bool(true) } else { case.input(Type::Bool, Shape::Varying) };
+            let values: Vec<Value> = offsets.iter().map(|_| case.input(Type::I32, Shape::Varying)).collect();
+            offsets.iter().zip(values).for_each(|(&offset, value)| case.b.store_if(mask, bytes, memory, offset, value));
+        }
+        case.check("stores");
+    }
+}
