@@ -1,0 +1,120 @@
+//! The back end that some options choose on this CPU. Nothing else in the crate names one.
+
+use ulpine_ir::{Code, Function, Target};
+#[cfg(feature = "x86")]
+use ulpine_x86::Isa;
+
+use crate::{Backend, Error, ErrorKind, Listing, Options, Result};
+
+pub(super) enum Machine {
+    Cranelift(ulpine_cranelift::Machine),
+    #[cfg(feature = "x86")]
+    X86(Isa),
+}
+
+impl Backend {
+    /// The back ends whose code this CPU can run, narrowest first. [`Auto`](Self::Auto) stands for
+    /// the last.
+    pub fn available() -> impl DoubleEndedIterator<Item = Self> {
+        let all = [Self::Cranelift, Self::Avx2, Self::Avx512];
+        all.into_iter().filter(|&backend| Machine::choose(backend, None).is_ok())
+    }
+}
+
+impl Machine {
+    pub fn new(options: &Options) -> Result<Self> {
+        Self::choose(options.backend, options.triple.as_deref())
+    }
+
+    fn choose(backend: Backend, triple: Option<&str>) -> Result<Self> {
+        match (backend, triple) {
+            (Backend::Auto, None) => Self::choose(Backend::Avx512, None)
+                .or_else(|_| Self::choose(Backend::Avx2, None))
+                .or_else(|_| Self::choose(Backend::Cranelift, None)),
+            (Backend::Auto | Backend::Cranelift, _) => triple
+                .map_or_else(ulpine_cranelift::Machine::host, ulpine_cranelift::Machine::for_triple)
+                .map(Self::Cranelift)
+                .map_err(cranelift_error),
+            (Backend::Avx2 | Backend::Avx512, _) => Self::x86(backend, triple)
+                .map_err(|reason| Error::unsupported(format!("the {backend} back end cannot be used: {reason}"))),
+        }
+    }
+
+    #[cfg(feature = "x86")]
+    fn x86(backend: Backend, triple: Option<&str>) -> Result<Self, String> {
+        let isa = if backend == Backend::Avx2 { Isa::Avx2 } else { Isa::Avx512 };
+        match triple {
+            None if !isa.is_available() => Err(ulpine_x86::Error::Unavailable(isa).to_string()),
+            Some(name) if !name.starts_with("x86_64") => Err(format!("{name:?} is not x86-64")),
+            _ => Ok(Self::X86(isa)),
+        }
+    }
+
+    #[cfg(not(feature = "x86"))]
+    fn x86(_: Backend, _: Option<&str>) -> Result<Self, String> {
+        Err("ulpine was built without the cargo feature `x86`".into())
+    }
+
+    pub fn backend(&self) -> Backend {
+        match self {
+            Self::Cranelift(_) => Backend::Cranelift,
+            #[cfg(feature = "x86")]
+            Self::X86(Isa::Avx2) => Backend::Avx2,
+            #[cfg(feature = "x86")]
+            Self::X86(Isa::Avx512) => Backend::Avx512,
+        }
+    }
+
+    /// Enough lanes for independent registers to hide the latency of a chain of operations.
+    pub fn preferred_lanes(&self) -> u32 {
+        if self.backend() == Backend::Avx512 { 32 } else { 16 }
+    }
+
+    /// With `lanes` lanes, or the fewest that the back end takes.
+    pub fn target(&self, lanes: u32) -> Target {
+        match self {
+            Self::Cranelift(machine) => machine.target(lanes.max(4)),
+            #[cfg(feature = "x86")]
+            Self::X86(isa) => isa.target(lanes),
+        }
+    }
+
+    pub fn compile(&self, function: &Function) -> Result<Code> {
+        match self {
+            Self::Cranelift(_) => ulpine_cranelift::compile(function).map_err(cranelift_error),
+            #[cfg(feature = "x86")]
+            Self::X86(isa) => ulpine_x86::compile(function, *isa).map_err(x86_error),
+        }
+    }
+
+    pub fn list(&self, function: &Function, form: Listing) -> Result<String> {
+        match (self, form) {
+            (_, Listing::Ir) => Ok(function.to_string()),
+            (Self::Cranelift(machine), _) => {
+                let listing = machine.list(function).map_err(cranelift_error)?;
+                Ok(if form == Listing::Clif { listing.clif } else { listing.asm })
+            }
+            #[cfg(feature = "x86")]
+            (Self::X86(isa), Listing::Asm) => ulpine_x86::disassemble(function, *isa).map_err(x86_error),
+            #[cfg(feature = "x86")]
+            (Self::X86(_), Listing::Clif) => {
+                Err(Error::argument("only the cranelift back end has Cranelift IR to list"))
+            }
+        }
+    }
+}
+
+fn cranelift_error(error: ulpine_cranelift::Error) -> Error {
+    match error {
+        ulpine_cranelift::Error::Unsupported(_) => Error::unsupported(error),
+        _ => Error::new(ErrorKind::Internal, error),
+    }
+}
+
+#[cfg(feature = "x86")]
+fn x86_error(error: ulpine_x86::Error) -> Error {
+    match error {
+        ulpine_x86::Error::Memory(_) => Error::new(ErrorKind::OutOfResources, error),
+        _ => Error::new(ErrorKind::Internal, error),
+    }
+}

@@ -1,0 +1,12 @@
+//! The compute stage: the routine around a shader, and its dispatch.
+
+mod dispatch;
+mod fibers;
+mod ids;
+mod routine;
+mod shape;
+mod wrapper;
+
+pub use dispatch::Dispatch;
+pub use routine::ComputeRoutine;
+pub(crate) use wrapper::build;

@@ -1,0 +1,168 @@
+//! Connects a shader's body to the routine around it: resources here, the rest by its [`Stage`].
+//!
+//! Every shader's routine takes the cancel flag, then its [`Table`], then what its stage defines.
+
+mod sampling;
+
+use std::sync::Arc;
+
+use ulpine_image::Operation;
+use ulpine_ir::{Access, Alu, Builder, Memory, Type, Value};
+use ulpine_spirv::{BuiltIn, Descriptor, Host, Interface, Lowered, Outputs, Settings, Varying};
+
+use self::sampling::Site;
+use crate::bind::table::{self, ENTRY_BYTES, Table};
+use crate::{Bindings, Error, Options, Precision, Result, Shader};
+
+/// The part of [`Host`] that differs between stages. The defaults are for stages whose shaders the
+/// front end does not let ask.
+pub(crate) trait Stage {
+    fn built_in(&mut self, b: &mut Builder, built_in: BuiltIn, component: u32) -> Value;
+
+    fn input(&mut self, _: &mut Builder, _index: usize, _: &Varying) -> Value {
+        unreachable!("this stage has no inputs")
+    }
+
+    fn input_at(&mut self, b: &mut Builder, index: usize, input: &Varying, _: [Value; 2]) -> Value {
+        self.input(b, index, input)
+    }
+
+    fn workgroup_memory(&mut self, _: &mut Builder) -> Memory {
+        unreachable!("this stage has no workgroups")
+    }
+
+    fn barrier(&mut self, _: &mut Builder) {}
+}
+
+/// What the code of an emitted shader refers to. It must live as long as that code can run.
+#[derive(Debug)]
+pub(crate) struct Imports {
+    shader: Shader,
+    sites: Vec<Arc<Site>>,
+    lowered: Vec<Lowered>,
+}
+
+impl Imports {
+    pub(crate) fn shader(&self) -> &Shader {
+        &self.shader
+    }
+
+    pub(crate) fn lowered(&self) -> &[Lowered] {
+        &self.lowered
+    }
+
+    pub(crate) fn bind<'a>(&'a self, bindings: &'a Bindings<'a>) -> Result<Table<'a>> {
+        Table::new(self.shader.interface(), bindings)
+    }
+
+    /// To be asked after a run: fails if a sampling routine could not be compiled.
+    pub(crate) fn check(&self) -> Result<()> {
+        self.sites.iter().try_for_each(|site| site.check())
+    }
+}
+
+/// Emits the shader's body for one batch of lanes. After an error the builder is of no use.
+pub(crate) fn emit(
+    b: &mut Builder,
+    shader: &Shader,
+    options: &Options,
+    stage: &mut dyn Stage,
+) -> Result<(Outputs, Imports)> {
+    let precision = match options.precision {
+        Precision::Shader => None,
+        Precision::High => Some(ulpine_math::Precision::Full),
+        Precision::Relaxed => Some(ulpine_math::Precision::Relaxed),
+    };
+    let settings = Settings { subgroup_size: options.subgroup_size, precision };
+    let mut host = Resources { interface: shader.interface(), options, stage, sites: Vec::new() };
+    let mut outputs = shader.front().emit(b, &mut host, &settings).map_err(Error::front_end)?;
+    let lowered = std::mem::take(&mut outputs.lowered);
+    Ok((outputs, Imports { shader: shader.clone(), sites: host.sites, lowered }))
+}
+
+struct Resources<'a> {
+    interface: &'a Interface,
+    options: &'a Options,
+    stage: &'a mut dyn Stage,
+    sites: Vec<Arc<Site>>,
+}
+
+impl Resources<'_> {
+    /// Reads the first or the second word of a descriptor's entry in the table.
+    fn word(&self, b: &mut Builder, ty: Type, descriptor: Descriptor, word: usize) -> Value {
+        let table = b.param(2);
+        let (entry, word) = (table::entry_offset(self.interface, descriptor.resource), 8 * word);
+        if !table::is_array(&self.interface.resources[descriptor.resource]) {
+            return b.field(ty, table, entry as usize + word);
+        }
+        let [first, count] = [0, 8].map(|word| b.field(Type::I32, table, entry as usize + word));
+        let element = b.umin(descriptor.element, count);
+        let distance = b.alu_imm(Alu::IMul, element, ENTRY_BYTES);
+        let offset = b.iadd(first, distance);
+        let halves: Vec<Value> = (0..ty.bits() as i32 / 32)
+            .map(|half| Access::invariant(4).at(word as i32 + 4 * half))
+            .map(|access| b.gather(Type::I32, access, table, offset))
+            .collect();
+        b.join_words(ty, &halves)
+    }
+
+    /// Instructions that do the same to the same resources share their cache of routines.
+    fn site(&mut self, b: &Builder, operation: Operation, resources: [usize; 2]) -> Arc<Site> {
+        let mut recent = self.sites.iter().rev().take(64);
+        if let Some(site) = recent.find(|site| site.serves(operation, resources)) {
+            return site.clone();
+        }
+        let site = Site::new(operation, resources, b.target(), self.options);
+        self.sites.push_mut(Arc::new(site)).clone()
+    }
+}
+
+impl Host for Resources<'_> {
+    fn built_in(&mut self, b: &mut Builder, built_in: BuiltIn, component: u32) -> Value {
+        self.stage.built_in(b, built_in, component)
+    }
+
+    fn input(&mut self, b: &mut Builder, index: usize, input: &Varying) -> Value {
+        self.stage.input(b, index, input)
+    }
+
+    fn input_at(&mut self, b: &mut Builder, index: usize, input: &Varying, at: [Value; 2]) -> Value {
+        self.stage.input_at(b, index, input, at)
+    }
+
+    fn workgroup_memory(&mut self, b: &mut Builder) -> Memory {
+        self.stage.workgroup_memory(b)
+    }
+
+    fn barrier(&mut self, b: &mut Builder) {
+        self.stage.barrier(b);
+    }
+
+    fn buffer(&mut self, b: &mut Builder, buffer: Descriptor) -> Memory {
+        Memory { base: self.word(b, Type::I64, buffer, 0), size: self.word(b, Type::I32, buffer, 1) }
+    }
+
+    fn push_constants(&mut self, b: &mut Builder) -> Memory {
+        Memory { base: b.param(2), size: b.u32(self.interface.push_constant_bytes) }
+    }
+
+    fn image(
+        &mut self,
+        b: &mut Builder,
+        operation: Operation,
+        image: Descriptor,
+        sampler: Option<Descriptor>,
+        arguments: &[Value],
+    ) -> Vec<Value> {
+        // Every image's entry has a sampler too, if only the default one.
+        let sampler = sampler.unwrap_or(image);
+        let site = self.site(b, operation, [image.resource, sampler.resource]);
+        let ty = if operation.uses_sampler() { Type::F32 } else { Type::I32 };
+        let results = vec![ty; operation.result_count()];
+        b.for_each_distinct(&[image.element, sampler.element], &results, |b, elements| {
+            let image = self.word(b, Type::I64, Descriptor { element: elements[0], ..image }, 0);
+            let sampler = self.word(b, Type::I64, Descriptor { element: elements[1], ..sampler }, 1);
+            site.emit_call(b, image, sampler, arguments, &results)
+        })
+    }
+}

@@ -1,0 +1,119 @@
+//! Finds, and on first use compiles, the routine for an image instruction and what is bound to it.
+//!
+//! A shader calls [`trampoline`] with the instruction's [`Site`]. The site remembers the routines
+//! that it has used; behind it stands one bounded cache for the whole process.
+#![allow(unsafe_code)]
+
+use std::hash::BuildHasher;
+use std::ptr;
+use std::sync::{Arc, LazyLock, OnceLock};
+
+use rustc_hash::FxBuildHasher;
+use ulpine_image::{ImageDescriptor, ImageState, Operation, RoutineKey, SamplerState};
+use ulpine_ir::{Builder, Entry, Frame, Target, Type, Value};
+
+use crate::compile::{Kernel, Recent};
+use crate::run::address;
+use crate::{Error, ErrorKind, Options, Result, Sampler};
+
+type States = (ImageState, SamplerState);
+
+static SHARED: LazyLock<Recent<(RoutineKey, Target, Options), Arc<Kernel>>> = LazyLock::new(|| Recent::new(1024));
+
+#[derive(Debug)]
+pub(super) struct Site {
+    operation: Operation,
+    resources: [usize; 2],
+    target: Target,
+    options: Options,
+    root: OnceLock<Node>,
+    failure: OnceLock<Error>,
+}
+
+/// A hash trie that only grows, so that threads search it without a lock or a write. Most sites
+/// never get beyond the root.
+#[derive(Debug)]
+struct Node {
+    states: States,
+    kernel: Option<Arc<Kernel>>,
+    children: Box<[OnceLock<Node>; 4]>,
+}
+
+impl Site {
+    pub fn new(operation: Operation, resources: [usize; 2], target: Target, options: &Options) -> Self {
+        let (options, root, failure) = (options.clone(), OnceLock::new(), OnceLock::new());
+        Self { operation, resources, target, options, root, failure }
+    }
+
+    pub fn serves(&self, operation: Operation, resources: [usize; 2]) -> bool {
+        (self.operation, self.resources) == (operation, resources)
+    }
+
+    pub fn check(&self) -> Result<()> {
+        self.failure.get().cloned().map_or(Ok(()), Err)
+    }
+
+    /// The code holds this site's address. `image` and `sampler` are addresses from a table.
+    pub fn emit_call(
+        &self,
+        b: &mut Builder,
+        image: Value,
+        sampler: Value,
+        arguments: &[Value],
+        results: &[Type],
+    ) -> Vec<Value> {
+        let callee = b.u64(trampoline as Entry as usize as u64);
+        let (site, active) = (b.u64(address(self)), b.active());
+        b.call(active, callee, &[image, sampler, site], arguments, results)
+    }
+
+    fn kernel(&self, states: States) -> Option<&Kernel> {
+        let mut node = self.root.get_or_init(|| self.node(states));
+        if node.states != states {
+            let mut path = FxBuildHasher.hash_one(states);
+            while node.states != states {
+                node = node.children[path as usize % 4].get_or_init(|| self.node(states));
+                path /= 4;
+            }
+        }
+        node.kernel.as_deref()
+    }
+
+    #[cold]
+    fn node(&self, states @ (image, sampler): States) -> Node {
+        let sampler = if self.operation.uses_sampler() { sampler } else { SamplerState::default() };
+        let key = RoutineKey { operation: self.operation, image, sampler };
+        let kernel = SHARED
+            .get_or_make((key, self.target, self.options.clone()), || self.compile(&key))
+            .map_err(|error| self.failure.set(error));
+        Node { states, kernel: kernel.ok(), children: Box::default() }
+    }
+
+    fn compile(&self, key: &RoutineKey) -> Result<Arc<Kernel>> {
+        let function = ulpine_image::routine(*key, self.target);
+        let kernel = Kernel::compile(&format!("image:{key:?}"), function, &self.options)?;
+        if kernel.scratch_size() > (Frame { lanes: self.target.lanes }).size() as usize {
+            let message = "an image routine needs more scratch memory than its caller's frame";
+            return Err(Error::new(ErrorKind::Internal, message));
+        }
+        Ok(Arc::new(kernel))
+    }
+}
+
+/// # Safety
+///
+/// The arguments must be those that [`Site::emit_call`] passes, and the site must be alive.
+unsafe extern "C" fn trampoline(frame: *mut u8, image: u64, sampler: u64, site: u64) {
+    // SAFETY: the table points at descriptors that its run borrows, and the routine owns the site.
+    let (site, states) = unsafe {
+        let image = &*ptr::with_exposed_provenance::<ImageDescriptor>(image as usize);
+        let sampler = &*ptr::with_exposed_provenance::<Sampler>(sampler as usize);
+        (&*ptr::with_exposed_provenance::<Site>(site as usize), (image.into(), sampler.into()))
+    };
+    match site.kernel(states) {
+        // SAFETY: it was built for this operation, these states and a frame of these lanes.
+        Some(kernel) => unsafe { kernel.call(frame, image, sampler, 0) },
+        // SAFETY: the frame has this size. Zero is a harmless result, a texel's address included.
+        None => unsafe { frame.write_bytes(0, Frame { lanes: site.target.lanes }.size() as usize) },
+    }
+}

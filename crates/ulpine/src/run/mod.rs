@@ -1,0 +1,18 @@
+//! What running any routine takes: threads, scratch memory, the float mode and the cancel flag.
+
+mod cancellation;
+mod float_mode;
+mod stacks;
+mod threads;
+mod worker;
+
+pub use cancellation::Cancellation;
+pub(crate) use float_mode::with_default_float_mode;
+pub(crate) use stacks::Stacks;
+pub use threads::Threads;
+pub(crate) use worker::Worker;
+
+/// A reference as an argument of generated code.
+pub(crate) fn address<T: ?Sized>(value: &T) -> u64 {
+    std::ptr::from_ref(value).expose_provenance() as u64
+}

@@ -1,0 +1,29 @@
+//! Options for ulpine's own tests, behind the cargo feature `testing`. They are not stable API.
+
+use crate::Options;
+
+/// Which form of a routine the lane IR's interpreter runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Interpret {
+    /// As the front end emitted it, before any pass.
+    Unoptimized,
+    /// As a back end would get it.
+    Optimized,
+}
+
+impl Options {
+    /// Runs routines on the interpreter instead of compiling them.
+    pub fn interpret(self, form: Interpret) -> Self {
+        Self { interpret: Some(form), ..self }
+    }
+
+    /// Whether the optimiser may fuse a multiplication with an addition.
+    pub fn fuse(self, fuse: bool) -> Self {
+        Self { fuse, ..self }
+    }
+
+    /// Sets the lanes of a batch, a power of two, where the back end and subgroups allow.
+    pub fn lanes(self, lanes: u32) -> Self {
+        Self { lanes: Some(lanes), ..self }
+    }
+}
