@@ -1,0 +1,38 @@
+//! The `ulpine` command: a thin client of the library's public API, with a file per subcommand.
+
+mod bytes;
+mod compile;
+mod failure;
+mod measure;
+mod options;
+mod picture;
+mod resources;
+mod run;
+mod shader;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::failure::Failure;
+
+const EXIT_CODES: &str = "Exit codes: 0 done; 1 invalid input, a failed test or a failed run; \
+    2 wrong usage; 3 valid input that needs a feature ulpine lacks.";
+
+/// Runs SPIR-V shaders on the CPU, as SIMD code.
+#[derive(Parser)]
+#[command(name = "ulpine", version, after_help = EXIT_CODES)]
+enum Command {
+    /// Dispatch a compute shader
+    Run(run::Arguments),
+    /// Compile shaders to machine code and report on them, running nothing
+    Compile(compile::Arguments),
+}
+
+fn main() -> ExitCode {
+    let result = match Command::parse() {
+        Command::Run(arguments) => run::run(&arguments),
+        Command::Compile(arguments) => compile::run(&arguments),
+    };
+    result.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}

@@ -1,0 +1,116 @@
+//! What `render` and `run` share: compiling, repeating, timing out and reporting the times.
+
+use std::path::Path;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use serde_json::json;
+use ulpine::{Bindings, Cancellation, ErrorKind, Options, Shader, Stage, Threads};
+
+use crate::failure::{Failure, InFile, Result, print};
+use crate::options::Common;
+use crate::resources::Resources;
+use crate::shader;
+
+/// A shader file, compiled into a routine of type `R`.
+pub struct Compiled<R> {
+    pub shader: Shader,
+    routine: R,
+    time: Duration,
+}
+
+/// What one draw or dispatch is given.
+pub struct Run<'a, R> {
+    pub routine: &'a R,
+    pub bindings: &'a Bindings<'a>,
+    pub threads: &'a Threads,
+    pub cancellation: &'a Cancellation,
+}
+
+pub fn timed<T>(work: impl FnOnce() -> T) -> (T, Duration) {
+    let start = Instant::now();
+    (work(), start.elapsed())
+}
+
+pub fn milliseconds(time: Duration) -> f64 {
+    time.as_nanos() as f64 / 1e6
+}
+
+impl<R> Compiled<R> {
+    pub fn new(
+        path: &Path,
+        stage: Stage,
+        common: &Common,
+        compile: impl FnOnce(&Shader, &Options) -> ulpine::Result<R>,
+    ) -> Result<Self> {
+        let spirv = shader::read(path)?;
+        let (result, time) = timed(|| -> Result<_> {
+            let shader = shader::select(&spirv, stage, common)?;
+            Ok((compile(&shader, &common.options())?, shader))
+        });
+        let (routine, shader) = result.in_file(path)?;
+        Ok(Self { shader, routine, time })
+    }
+
+    /// Calls `once` as often as asked, each time with the resources as they were given.
+    pub fn measure(
+        &self,
+        resources: &mut Resources,
+        common: &Common,
+        mut once: impl FnMut(Run<'_, R>) -> ulpine::Result<()>,
+    ) -> Result<Times> {
+        let (routine, threads) = (&self.routine, &common.threads()?);
+        if common.repeat > 1 {
+            resources.remember(&self.shader);
+        }
+        let mut times = Vec::new();
+        for _ in 0..common.repeat {
+            let bindings = &resources.bindings()?;
+            times.push(within(common.timeout, |cancellation| {
+                let (result, time) = timed(|| once(Run { routine, bindings, threads, cancellation }));
+                result.map(|()| time)
+            })?);
+        }
+        times.sort_unstable();
+        let median = (times[(times.len() - 1) / 2] + times[times.len() / 2]) / 2;
+        Ok(Times { compile: self.time, run: median, threads: threads.count() })
+    }
+}
+
+/// Cancels `work` if it takes longer than `limit`.
+fn within<T>(limit: Option<Duration>, work: impl FnOnce(&Cancellation) -> ulpine::Result<T>) -> Result<T> {
+    let cancellation = &Cancellation::new();
+    let Some(limit) = limit else { return Ok(work(cancellation)?) };
+    let result = thread::scope(|scope| {
+        let (_working, watched) = mpsc::channel::<()>();
+        scope.spawn(move || {
+            if watched.recv_timeout(limit) == Err(RecvTimeoutError::Timeout) {
+                cancellation.cancel();
+            }
+        });
+        work(cancellation)
+    });
+    result.map_err(|error| match error.kind() {
+        ErrorKind::Cancelled => Failure::failed(format!("timed out: {error} after {limit:?}")),
+        _ => error.into(),
+    })
+}
+
+pub struct Times {
+    compile: Duration,
+    run: Duration,
+    threads: usize,
+}
+
+impl Times {
+    pub fn print(&self, common: &Common) -> Result<()> {
+        let (compile, run) = (milliseconds(self.compile), milliseconds(self.run));
+        if common.json {
+            let (threads, repeat) = (self.threads, common.repeat);
+            print(json!({"compile_ms": compile, "run_ms": run, "threads": threads, "repeat": repeat}))
+        } else {
+            print(format_args!("compiled in {compile:.2} ms, ran in {run:.2} ms"))
+        }
+    }
+}
