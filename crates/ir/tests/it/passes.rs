@@ -1,0 +1,121 @@
+//! The code that comes out of the pipeline. `cargo insta review` refreshes the snapshots.
+
+use insta::assert_snapshot;
+use ulpine_ir::{Access, Alu, Builder, Memory, Settings, Target, Type, Value, optimize};
+
+/// Optimises a function from a varying float `x` and a uniform float `u` to a float.
+fn optimized(body: impl FnOnce(&mut Builder, Value, Value) -> Value) -> String {
+    let mut b = Builder::new(Target::new(4));
+    let (input, output, all) = (b.param(1), b.param(2), b.bool(true));
+    let (x, u) = (b.read_runs(Type::F32, Access::mutable(4), &[input]), b.field(Type::F32, input, 16));
+    let result = body(&mut b, x, u);
+    b.write_runs(all, Access::mutable(4), &[output], result);
+    optimize(b.finish(), Settings::default()).to_string()
+}
+
+/// `if condition { x = sqrt(...sqrt(x)) }`, through a variable.
+fn roots_if(b: &mut Builder, condition: Value, x: Value, count: usize) -> Value {
+    let result = b.var(Type::F32);
+    b.set(result, x);
+    b.when(condition, |b| {
+        let root = (0..count).fold(x, |x, _| b.sqrt(x));
+        b.set(result, root);
+    });
+    b.get(result)
+}
+
+/// `for (i = 0; i < turns; i++) x = step(x, i)`.
+fn repeat(b: &mut Builder, turns: Value, x: Value, step: impl FnOnce(&mut Builder, Value, Value) -> Value) -> Value {
+    let (carried, zero, one) = (b.var(Type::F32), b.u32(0), b.u32(1));
+    b.set(carried, x);
+    b.for_range(zero, turns, one, |b, i| {
+        let x = b.get(carried);
+        let next = step(b, x, i);
+        b.set(carried, next);
+    });
+    b.get(carried)
+}
+
+#[test]
+fn a_short_diverging_branch_becomes_a_select() {
+    assert_snapshot!(optimized(|b, x, u| {
+        let condition = b.flt(u, x);
+        roots_if(b, condition, x, 1)
+    }));
+}
+
+#[test]
+fn a_long_diverging_branch_is_skipped_when_no_lane_takes_it() {
+    assert_snapshot!(optimized(|b, x, u| {
+        let condition = b.flt(u, x);
+        roots_if(b, condition, x, 4)
+    }));
+}
+
+#[test]
+fn a_uniform_branch_stays_a_branch() {
+    assert_snapshot!(optimized(|b, x, u| {
+        let condition = b.feq(u, u);
+        roots_if(b, condition, x, 1)
+    }));
+}
+
+#[test]
+fn a_diverging_loop_keeps_a_uniform_counter_and_hoists_what_does_not_change() {
+    assert_snapshot!(optimized(|b, x, u| {
+        let turns = b.f_to_i(x);
+        repeat(b, turns, x, |b, x, _| {
+            let factor = b.sqrt(u);
+            b.fmul(x, factor)
+        })
+    }));
+}
+
+#[test]
+fn unrolling_frees_an_array_from_memory_and_products_fuse() {
+    assert_snapshot!(optimized(|b, x, u| {
+        let (array, turns, zero) = (b.array(Type::F32, 8), b.u32(3), b.f32(0.0));
+        for (index, value) in (0..).zip([x, u, x]) {
+            let index = b.u32(index);
+            b.set_element(array, index, value);
+        }
+        repeat(b, turns, zero, |b, sum, i| {
+            let element = b.get_element(array, i);
+            let square = b.fmul(element, element);
+            b.fadd(sum, square)
+        })
+    }));
+}
+
+#[test]
+fn exact_operations_are_left_alone() {
+    assert_snapshot!(optimized(|b, x, u| b.exactly(|b| {
+        let (product, zero) = (b.fmul(x, u), b.f32(0.0));
+        let sum = b.fadd(product, x);
+        b.fadd(sum, zero)
+    })));
+}
+
+#[test]
+fn an_array_of_constants_becomes_a_lookup() {
+    assert_snapshot!(optimized(|b, x, _| {
+        let array = b.array(Type::I32, 6);
+        for (index, value) in (0..).zip([16, 12, 9, 5, 2, 1]) {
+            let (index, value) = (b.u32(index), b.u32(value));
+            b.set_element(array, index, value);
+        }
+        let index = b.bitcast(x);
+        b.get_element(array, index)
+    }));
+}
+
+#[test]
+fn consecutive_elements_are_one_read_and_need_no_check_if_they_surely_fit() {
+    assert_snapshot!(optimized(|b, _, u| {
+        let (memory, bits) = (Memory { base: b.param(3), size: b.u32(1024) }, b.bitcast(u));
+        let (start, lane) = (b.alu_imm(Alu::And, bits, 0x7f), b.lane_index());
+        let index = b.iadd(start, lane);
+        let offset = b.alu_imm(Alu::IMul, index, 4);
+        b.load(Type::F32, Access::mutable(4), memory, offset)
+    }));
+}
