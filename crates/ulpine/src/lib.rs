@@ -28,6 +28,7 @@
 mod bind;
 mod compile;
 mod compute;
+pub mod draw;
 mod error;
 mod host;
 mod module;

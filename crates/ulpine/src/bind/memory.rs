@@ -124,11 +124,24 @@ impl<'a> Memory<'a> {
         self.start.expose_provenance() as u64
     }
 
+    /// The little-endian number of at most four bytes at `offset`, or zero if they do not fit.
+    #[inline]
+    pub(crate) fn word<const BYTES: usize>(self, offset: usize) -> u32 {
+        let Some(bytes) = self.bytes().get(offset..).and_then(<[_]>::first_chunk::<BYTES>) else { return 0 };
+        bytes.iter().rev().fold(0, |word, byte| word << 8 | u32::from(byte.load(Relaxed)))
+    }
+
     fn cells(self, offset: usize, len: usize) -> Result<impl Iterator<Item = &'a AtomicU8>> {
-        let start = self.slice(offset..offset.saturating_add(len))?.start;
-        // SAFETY: `slice` has checked the range. Relaxed byte loads are allowed on read-only
+        Ok(self.slice(offset..offset.saturating_add(len))?.bytes().iter())
+    }
+
+    fn bytes(self) -> &'a [AtomicU8] {
+        if self.is_empty() {
+            return &[];
+        }
+        // SAFETY: these are the bytes that were lent. Relaxed byte loads are allowed on read-only
         // memory, and `write` stores only to writable memory.
-        Ok((0..len).map(move |index| unsafe { AtomicU8::from_ptr(start.add(index)) }))
+        unsafe { std::slice::from_raw_parts(self.start.cast(), self.len) }
     }
 }
 

@@ -5,27 +5,41 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use hashlink::LruCache;
 
+use crate::draw::{GraphicsRoutine, PipelineState};
 use crate::{ComputeRoutine, Options, Result, Shader};
 
 /// A bounded cache of routines, keyed by the module's contents, the entry point, the
-/// specialisation and the options. It can be shared between threads.
+/// specialisation, the pipeline state and the options. It can be shared between threads.
 ///
 /// A routine's code is freed once the cache has evicted it and the last handle is dropped.
 #[derive(Debug)]
 pub struct Cache {
     compute: Recent<(Shader, Options), ComputeRoutine>,
+    graphics: Recent<(Shader, Option<Shader>, PipelineState, Options), GraphicsRoutine>,
 }
 
 impl Cache {
     /// A cache that keeps the `capacity` most recently used routines of each kind.
     pub fn new(capacity: usize) -> Self {
-        Self { compute: Recent::new(capacity) }
+        Self { compute: Recent::new(capacity), graphics: Recent::new(capacity) }
     }
 
     /// [`ComputeRoutine::compile`], unless the cache has the result.
     pub fn compute(&self, shader: &Shader, options: &Options) -> Result<ComputeRoutine> {
         let key = (shader.clone(), options.clone());
         self.compute.get_or_make(key, || ComputeRoutine::compile(shader, options))
+    }
+
+    /// [`GraphicsRoutine::compile`], unless the cache has the result.
+    pub fn graphics(
+        &self,
+        vertex: &Shader,
+        fragment: Option<&Shader>,
+        state: &PipelineState,
+        options: &Options,
+    ) -> Result<GraphicsRoutine> {
+        let key = (vertex.clone(), fragment.cloned(), state.clone(), options.clone());
+        self.graphics.get_or_make(key, || GraphicsRoutine::compile(vertex, fragment, state, options))
     }
 }
 

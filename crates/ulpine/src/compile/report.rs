@@ -5,7 +5,7 @@ use ulpine_ir::Function;
 use super::machine::Machine;
 use crate::host::Imports;
 use crate::run::with_default_float_mode;
-use crate::{Backend, Error, Options, Precision, Result, Shader, Stage, compute};
+use crate::{Backend, Options, Precision, Result, Shader, Stage, compute, draw};
 
 /// A form in which a shader's code can be printed. The text is for people, and may change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -71,6 +71,6 @@ impl Shader {
 fn stage_function(shader: &Shader, options: &Options) -> Result<(Function, Imports)> {
     match shader.stage() {
         Stage::Compute => compute::build(shader, options).map(|built| (built.0, built.2)),
-        stage => Err(Error::unsupported(format!("not supported: the {stage:?} stage"))),
+        _ => draw::build_alone(shader, options),
     }
 }

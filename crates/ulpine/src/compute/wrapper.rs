@@ -8,7 +8,7 @@ use ulpine_spirv::BuiltIn;
 use super::fibers;
 use super::ids::Ids;
 use super::shape::Shape;
-use crate::host::{self, Imports};
+use crate::host::{self, Imports, only_in, repeat};
 use crate::{Options, Result, Shader, Stage};
 
 /// The third argument of the routine: some workgroups that are neighbours along x.
@@ -42,11 +42,7 @@ pub(crate) fn build(shader: &Shader, options: &Options) -> Result<(Function, Sha
         let ids = Ids::new(b, shape, [x, y, z], start);
         let occupied = occupied_lanes(b, shape, &ids, end);
         let mut stage = Compute { ids, shape, workgroup_bytes: shader.workgroup_bytes() };
-        let (done, vacant) = (b.begin_block(&[]), b.not(occupied));
-        b.jump_if(vacant, done, &[]);
-        let (_, imports) = host::emit(b, shader, options, &mut stage)?;
-        b.end_block();
-        Ok(imports)
+        only_in(b, occupied, |b| host::emit(b, shader, options, &mut stage)).map(|(_, imports)| imports)
     };
     let imports = if shape.fibers {
         let number = row_word(b, offset_of!(Row, batch), 0);
@@ -54,31 +50,13 @@ pub(crate) fn build(shader: &Shader, options: &Options) -> Result<(Function, Sha
         batch(b, first, start)?
     } else {
         let (zero, invocations) = (b.u32(0), b.u32(shape.invocations()));
-        repeat(b, first, end, shape.packed, |b, x| match shape.batches {
+        let [packed, width] = [shape.packed, shape.width].map(|step| b.u32(step));
+        repeat(b, [first, end, packed], |b, x| match shape.batches {
             1 => batch(b, x, zero),
-            _ => repeat(b, zero, invocations, shape.width, |b, start| batch(b, x, start)),
+            _ => repeat(b, [zero, invocations, width], |b, start| batch(b, x, start)),
         })?
     };
     Ok((builder.finish(), shape, imports))
-}
-
-/// A counting loop that runs at least once.
-fn repeat<T>(
-    b: &mut Builder,
-    start: Value,
-    end: Value,
-    step: u32,
-    body: impl FnOnce(&mut Builder, Value) -> Result<T>,
-) -> Result<T> {
-    let done = b.begin_block(&[]);
-    let counter = b.begin_loop(&[start])[0];
-    let result = body(b, counter)?;
-    let next = b.alu_imm(Alu::IAdd, counter, step);
-    let finished = b.ule(end, next);
-    b.jump_if(finished, done, &[]);
-    b.end_loop(&[next]);
-    b.end_block();
-    Ok(result)
 }
 
 /// The lanes that hold an invocation. It is the constant true if the workgroup fills its batches.

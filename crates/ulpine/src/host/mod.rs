@@ -2,6 +2,7 @@
 //!
 //! Every shader's routine takes the cancel flag, then its [`Table`], then what its stage defines.
 
+mod regions;
 mod sampling;
 
 use std::sync::Arc;
@@ -10,6 +11,7 @@ use ulpine_image::Operation;
 use ulpine_ir::{Access, Alu, Builder, Memory, Type, Value};
 use ulpine_spirv::{BuiltIn, Descriptor, Host, Interface, Lowered, Outputs, Settings, Varying};
 
+pub(crate) use self::regions::{only_in, repeat};
 use self::sampling::Site;
 use crate::bind::table::{self, ENTRY_BYTES, Table};
 use crate::{Bindings, Error, Options, Precision, Result, Shader};

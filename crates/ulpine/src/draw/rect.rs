@@ -1,0 +1,63 @@
+//! Rectangles of pixels, and the grid of tiles that the frame is drawn in.
+
+/// The pixels of a tile, wide rather than square so that its rows fill several cache lines.
+pub(super) const TILE: [i32; 2] = [128, 32];
+
+/// The pixels from `min` up to, but without, `max`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Rect {
+    pub min: [i32; 2],
+    pub max: [i32; 2],
+}
+
+impl Rect {
+    /// The empty rectangle that adds nothing to a [`union`](Self::union).
+    pub const NOTHING: Self = Self { min: [i32::MAX; 2], max: [i32::MIN; 2] };
+
+    pub fn new(offset: [i32; 2], extent: [u32; 2]) -> Self {
+        Self { min: offset, max: both(|axis| offset[axis].saturating_add_unsigned(extent[axis])) }
+    }
+
+    pub fn tile(place: [i32; 2]) -> Self {
+        Self::new(both(|axis| place[axis] * TILE[axis]), TILE.map(i32::cast_unsigned))
+    }
+
+    pub fn is_empty(self) -> bool {
+        (self.min[0] >= self.max[0]) | (self.min[1] >= self.max[1])
+    }
+
+    pub fn size(self) -> [i32; 2] {
+        both(|axis| self.max[axis].saturating_sub(self.min[axis]).max(0))
+    }
+
+    pub fn contains(self, point: [i32; 2]) -> bool {
+        (0..2).all(|axis| (self.min[axis]..self.max[axis]).contains(&point[axis]))
+    }
+
+    pub fn intersection(self, other: Self) -> Self {
+        Self {
+            min: both(|axis| self.min[axis].max(other.min[axis])),
+            max: both(|axis| self.max[axis].min(other.max[axis])),
+        }
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self {
+            min: both(|axis| self.min[axis].min(other.min[axis])),
+            max: both(|axis| self.max[axis].max(other.max[axis])),
+        }
+    }
+
+    /// The places of the tiles that it touches. It must not be empty.
+    pub fn tiles(self) -> Self {
+        Self {
+            min: both(|axis| self.min[axis].div_euclid(TILE[axis])),
+            max: both(|axis| (self.max[axis] - 1).div_euclid(TILE[axis]) + 1),
+        }
+    }
+}
+
+/// A value for x and one for y.
+pub(super) fn both<T>(mut along: impl FnMut(usize) -> T) -> [T; 2] {
+    [along(0), along(1)]
+}
