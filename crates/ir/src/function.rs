@@ -170,6 +170,15 @@ impl Function {
         }
     }
 
+    /// The number that `value` is, if it is a float constant.
+    pub fn float_constant(&self, value: Value) -> Option<f64> {
+        match self[value].ty {
+            Type::F32 => self.constant(value).map(|bits| f32::from_bits(bits as u32).into()),
+            Type::F64 => self.constant(value).map(f64::from_bits),
+            _ => None,
+        }
+    }
+
     /// The operands of `value`, if `alu` computes it.
     pub fn operands_of<const N: usize>(&self, alu: Alu, value: Value) -> Option<[Value; N]> {
         let inst = &self[value];

@@ -128,6 +128,11 @@ impl Builder {
         std::mem::replace(&mut self.exact, exact)
     }
 
+    /// Whether float operations from here on are [exact](Inst::exact).
+    pub fn is_exact(&self) -> bool {
+        self.exact
+    }
+
     /// Runs `body` with its float operations [exact](Inst::exact).
     pub fn exactly<T>(&mut self, body: impl FnOnce(&mut Self) -> T) -> T {
         let before = self.set_exact(true);

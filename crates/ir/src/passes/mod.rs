@@ -9,6 +9,7 @@ mod contract;
 mod dead_code;
 mod hoist;
 mod legalize;
+mod math;
 mod memory;
 mod predicate;
 mod rewrite;
@@ -51,9 +52,11 @@ pub fn optimize(function: Function, settings: Settings) -> Function {
     // Decide the results. Nothing after this changes a bit.
     if settings.contract {
         p.run("drop zeros", contract::drop_zeros);
+        p.run("math patterns", math::patterns::run);
         p.run("share reciprocals", contract::share_reciprocals);
         p.run("fuse", contract::fuse);
     }
+    p.run("lower math", if settings.contract { math::lower_in_pairs } else { math::lower });
     p.run("legalize", legalize::run);
 
     // Turn what each invocation does into what a vector of them does.
@@ -72,7 +75,7 @@ pub fn optimize(function: Function, settings: Settings) -> Function {
 /// Lowers the transcendental functions and does nothing else, so that the interpreter can run a
 /// function from [`Builder::verbatim`](crate::Builder::verbatim) as it was written.
 pub fn lower_only(function: Function) -> Function {
-    function
+    math::lower(&function).unwrap_or(function)
 }
 
 /// A pass returns the new function, or `None` if it found nothing to do.
