@@ -56,10 +56,6 @@ impl<'a> Data<'a> {
         Ok(Self { ty, scalars: scalars.into() })
     }
 
-    pub fn zero(b: &mut Builder, ty: &'a Type) -> Result<Self> {
-        Ok(Self { ty, scalars: ty.scalar_types()?.iter().map(|scalar| b.zero(scalar.ir())).collect() })
-    }
-
     /// The component type of a scalar or vector of that class.
     pub fn component(&self, class: Class) -> Result<Scalar> {
         class.expect(self.ty.components()?.0)

@@ -7,7 +7,7 @@ use super::Emitter;
 use super::local::Local;
 use super::operand::Operand;
 use crate::Result;
-use crate::compute::{Class, Data};
+use crate::compute::Class;
 use crate::error::{ensure, invalid};
 use crate::module::instruction::{Id, Instruction};
 use crate::shader::calls::Function;
@@ -127,7 +127,7 @@ impl<'a> Emitter<'a> {
             let ty = self.result_type(site)?;
             let operand = match result {
                 Returned::Nothing if matches!(ty.kind, Kind::Nothing) => return Ok(()),
-                Returned::Nothing => Operand::Data(Data::zero(self.b, ty)?),
+                Returned::Nothing => Operand::Data(self.zero(ty)?),
                 Returned::Once(operand) => operand,
                 Returned::Through(local) => Operand::Data(self.read_local(&local, ty)?),
             };

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use super::Emitter;
 use super::operand::Operand;
 use crate::Result;
-use crate::compute::{self, Data};
+use crate::compute;
 use crate::error::invalid;
 use crate::module::instruction::{Instruction, enumerant};
 use crate::shader::modes::forbids_rewrites;
@@ -29,9 +29,10 @@ impl<'a> Emitter<'a> {
                 let operand = self.operand(inst.first::<1>()?[0])?;
                 self.define(inst, operand)
             }
+            // An undefined image or pointer is harmless until it is used.
+            Undef if !self.result_type(inst)?.is_plain => Ok(()),
             Undef => {
-                let zero = Data::zero(self.b, self.result_type(inst)?)?;
-                self.work.spend(zero.ty.parts)?;
+                let zero = self.zero(self.result_type(inst)?)?;
                 self.define(inst, Operand::Data(zero))
             }
             Phi => self.phi(index, inst),

@@ -82,6 +82,12 @@ impl<'a> Emitter<'a> {
         }
     }
 
+    pub(super) fn zero(&mut self, ty: &'a Type) -> Result<Data<'a>> {
+        let types = ty.scalar_types()?;
+        self.work.spend(ty.parts)?;
+        Ok(Data { ty, scalars: types.iter().map(|scalar| self.b.zero(scalar.ir())).collect() })
+    }
+
     pub(super) fn condition(&mut self, id: Id) -> Result<Value> {
         self.data(id)?.single(Class::Bool)
     }

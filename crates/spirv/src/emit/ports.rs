@@ -29,7 +29,7 @@ impl<'a> Emitter<'a> {
         let place = match *storage {
             Storage::Private => Place::Local(self.declare(ty)?),
             Storage::Output(_) => {
-                let (local, zero) = (self.declare(ty)?, Data::zero(self.b, ty)?);
+                let (local, zero) = (self.declare(ty)?, self.zero(ty)?);
                 self.write_local(&local, &zero)?;
                 Place::Local(local)
             }

@@ -33,17 +33,25 @@ impl From<(Id, u32)> for Target {
     }
 }
 
-/// Each kept decoration with its first operand, or 0.
 #[derive(Debug, Default)]
-pub(crate) struct Decorations(FxHashMap<(Target, Decoration), u32>);
+pub(crate) struct Decorations {
+    /// Each kept decoration with its first operand, or 0.
+    operands: FxHashMap<(Target, Decoration), u32>,
+    member_counts: FxHashMap<(Id, Decoration), usize>,
+}
 
 impl Decorations {
     pub fn get(&self, target: impl Into<Target>, decoration: Decoration) -> Option<u32> {
-        self.0.get(&(target.into(), decoration)).copied()
+        self.operands.get(&(target.into(), decoration)).copied()
     }
 
     pub fn has(&self, target: impl Into<Target>, decoration: Decoration) -> bool {
         self.get(target, decoration).is_some()
+    }
+
+    /// How many members of a structure type have a decoration.
+    pub fn members_with(&self, structure: Id, decoration: Decoration) -> usize {
+        self.member_counts.get(&(structure, decoration)).copied().unwrap_or(0)
     }
 
     /// Records an annotation instruction.
@@ -69,14 +77,20 @@ impl Decorations {
 
     fn insert(&mut self, target: Target, words: &[u32]) {
         if let Some(&kept) = KEPT.iter().find(|&&kept| words.first() == Some(&(kept as u32))) {
-            self.0.insert((target, kept), words.get(1).copied().unwrap_or(0));
+            self.set(target, kept, words.get(1).copied().unwrap_or(0));
+        }
+    }
+
+    fn set(&mut self, target: Target, decoration: Decoration, operand: u32) {
+        if let (None, Target(structure, Some(_))) = (self.operands.insert((target, decoration), operand), target) {
+            *self.member_counts.entry((structure, decoration)).or_default() += 1;
         }
     }
 
     fn copy(&mut self, group: Id, targets: impl Iterator<Item = Target>) {
         let of_group: Vec<_> = KEPT.iter().filter_map(|&kept| Some((kept, self.get(group, kept)?))).collect();
         for target in targets {
-            self.0.extend(of_group.iter().map(|&(kept, operand)| ((target, kept), operand)));
+            of_group.iter().for_each(|&(kept, operand)| self.set(target, kept, operand));
         }
     }
 }

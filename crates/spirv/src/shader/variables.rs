@@ -8,6 +8,7 @@ use super::ports::{self, Port};
 use super::types::{Image, Kind, Type};
 use super::usage::{Usage, Use};
 use crate::error::{ensure, invalid, unsupported};
+use crate::limits::Budget;
 use crate::module::decorations::Decorations;
 use crate::module::instruction::{Id, Instruction};
 use crate::{BuiltIn, Resource, ResourceKind, Result, Stage, limits};
@@ -35,15 +36,16 @@ pub(crate) struct Access {
 impl Shader {
     pub(super) fn place_variables(&mut self, usage: &Usage) -> Result<()> {
         let module = self.module.clone();
+        let mut work = Budget::new(limits::SCALAR_OPERATIONS);
         for (&id, &used) in &usage.variables {
             let inst = module.defining(id)?;
-            let storage = inst.blame(|| self.place(inst, used, usage))?;
+            let storage = inst.blame(|| self.place(inst, used, usage, &mut work))?;
             self.variables.push((id, storage));
         }
         Ok(())
     }
 
-    fn place(&mut self, inst: Instruction, used: Use, usage: &Usage) -> Result<Storage> {
+    fn place(&mut self, inst: Instruction, used: Use, usage: &Usage, work: &mut Budget) -> Result<Storage> {
         let Kind::Pointer { class, pointee, .. } = self.globals.types.get(inst.result_type)?.kind else {
             return Err(invalid!("the type of a variable must be a pointer"));
         };
@@ -55,6 +57,7 @@ impl Shader {
             StorageClass::Input | StorageClass::Output => {
                 let is_input = class == StorageClass::Input;
                 ensure!(is_input || self.interface.stage != Stage::Compute, "a compute shader has no outputs");
+                work.spend(ty.parts)?;
                 let variable = (inst.result, ty, used);
                 let ports = ports::connect(&mut self.interface, decorations, variable, is_input)?;
                 let has_locations = !self.interface.inputs.is_empty();
@@ -157,17 +160,13 @@ pub(crate) fn descriptor_count(ty: &Type) -> Result<Option<u32>> {
     length.map(|length| limits::DESCRIPTORS.check(u64::from(length) * u64::from(each))).transpose()
 }
 
-fn members(ty: &Type) -> impl ExactSizeIterator<Item = (Id, u32)> {
-    let count = if let Kind::Struct(members) = &ty.kind { members.len() as u32 } else { 0 };
-    (0..count).map(|index| (ty.id, index))
-}
-
 /// Whether a variable or any of its members has a decoration.
 fn on_any(d: &Decorations, id: Id, ty: &Type, decoration: Decoration) -> bool {
-    d.has(id, decoration) || members(ty).any(|member| d.has(member, decoration))
+    d.has(id, decoration) || d.members_with(ty.id, decoration) > 0
 }
 
 /// Whether a variable or each of its members has a decoration.
 fn on_all(d: &Decorations, id: Id, ty: &Type, decoration: Decoration) -> bool {
-    d.has(id, decoration) || members(ty).len() > 0 && members(ty).all(|m| d.has(m, decoration))
+    d.has(id, decoration)
+        || matches!(&ty.kind, Kind::Struct(members) if d.members_with(ty.id, decoration) == members.len())
 }
