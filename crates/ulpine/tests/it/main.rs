@@ -1,0 +1,7 @@
+//! The library, through its public API.
+
+mod bindings;
+mod bounds;
+mod compute;
+mod control;
+mod support;
