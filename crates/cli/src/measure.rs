@@ -1,14 +1,12 @@
 //! What `render` and `run` share: compiling, repeating, timing out and reporting the times.
 
 use std::path::Path;
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::thread;
 use std::time::{Duration, Instant};
 
 use serde_json::json;
-use ulpine::{Bindings, Cancellation, ErrorKind, Options, Shader, Stage, Threads};
+use ulpine::{Bindings, Cancellation, Options, Shader, Stage, Threads};
 
-use crate::failure::{Failure, InFile, Result, print};
+use crate::failure::{InFile, Result, print};
 use crate::options::Common;
 use crate::resources::Resources;
 use crate::shader;
@@ -80,20 +78,9 @@ impl<R> Compiled<R> {
 
 /// Cancels `work` if it takes longer than `limit`.
 fn within<T>(limit: Option<Duration>, work: impl FnOnce(&Cancellation) -> ulpine::Result<T>) -> Result<T> {
-    let cancellation = &Cancellation::new();
-    let Some(limit) = limit else { return Ok(work(cancellation)?) };
-    let result = thread::scope(|scope| {
-        let (_working, watched) = mpsc::channel::<()>();
-        scope.spawn(move || {
-            if watched.recv_timeout(limit) == Err(RecvTimeoutError::Timeout) {
-                cancellation.cancel();
-            }
-        });
-        work(cancellation)
-    });
-    result.map_err(|error| match error.kind() {
-        ErrorKind::Cancelled => Failure::failed(format!("timed out: {error} after {limit:?}")),
-        _ => error.into(),
+    Ok(match limit {
+        Some(limit) => Cancellation::within(limit, work)?,
+        None => work(&Cancellation::new())?,
     })
 }
 

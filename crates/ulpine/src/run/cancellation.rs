@@ -2,6 +2,9 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::Duration;
 
 use crate::{Error, ErrorKind, Result};
 
@@ -21,6 +24,26 @@ impl Cancellation {
     /// A flag that is not set.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// Calls `work` with a flag that another thread sets once `limit` has passed.
+    pub fn within<T>(limit: Duration, work: impl FnOnce(&Self) -> Result<T>) -> Result<T> {
+        let flag = &Self::new();
+        let result = thread::scope(|scope| {
+            let (_working, watched) = mpsc::channel::<()>();
+            let watch = move || {
+                if watched.recv_timeout(limit) == Err(RecvTimeoutError::Timeout) {
+                    flag.cancel();
+                }
+            };
+            let watcher = thread::Builder::new().spawn_scoped(scope, watch);
+            watcher.map_err(|error| Error::new(ErrorKind::OutOfResources, error))?;
+            work(flag)
+        });
+        result.map_err(|error| match error.kind() {
+            ErrorKind::Cancelled => Error::new(ErrorKind::Cancelled, format!("timed out: {error} after {limit:?}")),
+            _ => error,
+        })
     }
 
     /// Sets the flag. It returns at once; the runs return soon after.
