@@ -6,6 +6,7 @@ mod failure;
 mod measure;
 mod options;
 mod picture;
+mod render;
 mod resources;
 mod run;
 mod shader;
@@ -23,6 +24,8 @@ const EXIT_CODES: &str = "Exit codes: 0 done; 1 invalid input, a failed test or 
 #[derive(Parser)]
 #[command(name = "ulpine", version, after_help = EXIT_CODES)]
 enum Command {
+    /// Draw a fragment shader over a whole frame
+    Render(render::Arguments),
     /// Dispatch a compute shader
     Run(run::Arguments),
     /// Compile shaders to machine code and report on them, running nothing
@@ -31,6 +34,7 @@ enum Command {
 
 fn main() -> ExitCode {
     let result = match Command::parse() {
+        Command::Render(arguments) => render::run(&arguments),
         Command::Run(arguments) => run::run(&arguments),
         Command::Compile(arguments) => compile::run(&arguments),
     };

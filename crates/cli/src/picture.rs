@@ -75,15 +75,15 @@ fn shrink(texels: &[Texel], from: [u32; 3], to: [u32; 3]) -> Vec<Texel> {
     (0..to[1]).flat_map(|y| (0..to[0]).map(move |x| mean(x, y))).collect()
 }
 
-pub fn is_png(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png"))
+pub fn has_extension(path: &Path, wanted: &str) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
 }
 
 /// Writes the first level of an RGBA image: as a PNG if the name says so, and else as it lies.
 pub fn write(path: &Path, layout: &ImageLayout, texels: &[u8]) -> Result<()> {
     let [width, height, _] = layout.extent(0);
     let texels = &texels[..layout.placement(0).slice_pitch];
-    if !is_png(path) {
+    if !has_extension(path, "png") {
         return Ok(fs::write(path, texels)?);
     }
     let mut file = Vec::new();

@@ -1,0 +1,6 @@
+//! The command, as a script sees it: files, output and exit codes.
+
+mod compile;
+mod render;
+mod run;
+mod support;
