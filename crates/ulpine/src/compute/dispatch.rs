@@ -137,14 +137,14 @@ impl<'a> Dispatch<'a> {
     fn rows(&self, range: Range<u64>, longest: u64, shared: *mut u8) -> impl Iterator<Item = Row> {
         let (groups, base, shared) = (self.groups, self.base, shared.expose_provenance() as u64);
         let [width, height, _] = groups.map(u64::from);
-        let mut next = range.start;
+        let (mut next, batch) = (range.start, self.routine.shape.batches);
         std::iter::from_fn(move || {
             let left = range.end.checked_sub(next).filter(|&left| left > 0)?;
             let position = [next % width, next / width % height, next / width / height];
             let length = left.min(width - position[0]).min(longest);
             next += length;
             let first = [0, 1, 2].map(|axis| base[axis] + position[axis] as u32);
-            Some(Row { groups, first, end: first[0] + length as u32, batch: 0, fiber: 0, shared })
+            Some(Row { groups, first, end: first[0] + length as u32, batch, fiber: 0, shared })
         })
     }
 }

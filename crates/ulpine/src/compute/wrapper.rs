@@ -21,7 +21,8 @@ pub(super) struct Row {
     pub first: [u32; 3],
     /// The x beyond the last workgroup. With fibers, only the first is run.
     pub end: u32,
-    /// With fibers, the one batch to run.
+    /// With fibers, the one batch to run, and else how many a workgroup has. Were that a constant,
+    /// their loop could be unrolled, and which products fold or fuse would depend on the lanes.
     pub batch: u32,
     /// With fibers, the argument of [`fibers::barrier`].
     pub fiber: u64,
@@ -37,23 +38,24 @@ pub(crate) fn build(shader: &Shader, options: &Options) -> Result<(Function, Sha
     let shape = Shape::new(shader.interface(), b.lanes(), options.subgroup_size);
     let [first, y, z] = [0, 1, 2].map(|axis| row_word(b, offset_of!(Row, first), axis));
     let end = row_word(b, offset_of!(Row, end), 0);
+    let given_batch = row_word(b, offset_of!(Row, batch), 0);
 
-    let batch = |b: &mut Builder, x: Value, start: Value| {
+    let batch = |b: &mut Builder, x: Value, number: Value| {
+        // The mask changes nothing, but bounds the ids, so that workgroup memory needs no checks.
+        let number = b.alu_imm(Alu::And, number, shape.batches.next_power_of_two() - 1);
+        let start = b.alu_imm(Alu::IMul, number, shape.width);
         let ids = Ids::new(b, shape, [x, y, z], start);
         let occupied = occupied_lanes(b, shape, &ids, end);
         let mut stage = Compute { ids, shape, workgroup_bytes: shader.workgroup_bytes() };
         only_in(b, occupied, |b| host::emit(b, shader, options, &mut stage)).map(|(_, imports)| imports)
     };
+    let [zero, one, packed] = [0, 1, shape.packed].map(|number| b.u32(number));
     let imports = if shape.fibers {
-        let number = row_word(b, offset_of!(Row, batch), 0);
-        let start = b.alu_imm(Alu::IMul, number, shape.width);
-        batch(b, first, start)?
+        batch(b, first, given_batch)?
     } else {
-        let (zero, invocations) = (b.u32(0), b.u32(shape.invocations()));
-        let [packed, width] = [shape.packed, shape.width].map(|step| b.u32(step));
         repeat(b, [first, end, packed], |b, x| match shape.batches {
             1 => batch(b, x, zero),
-            _ => repeat(b, [zero, invocations, width], |b, start| batch(b, x, start)),
+            _ => repeat(b, [zero, given_batch, one], |b, number| batch(b, x, number)),
         })?
     };
     Ok((builder.finish(), shape, imports))
