@@ -31,14 +31,16 @@ impl Backend {
         }
     }
 
-    pub(crate) fn target(self, lanes: u32) -> Target {
+    /// What to build a function for.
+    pub fn target(self, lanes: u32) -> Target {
         match self {
             Backend::Cranelift => Machine::host().unwrap().target(lanes),
             Backend::X86(isa) => isa.target(lanes),
         }
     }
 
-    pub(crate) fn compile(self, function: &Function) -> Result<Code, String> {
+    /// Machine code for a function in the final form.
+    pub fn compile(self, function: &Function) -> Result<Code, String> {
         match self {
             Backend::Cranelift => ulpine_cranelift::compile(function).map_err(|error| error.to_string()),
             Backend::X86(isa) => ulpine_x86::compile(function, isa).map_err(|error| error.to_string()),

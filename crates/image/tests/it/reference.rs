@@ -83,7 +83,8 @@ impl Reference<'_> {
         let filter = if self.clamped_lod(lod_error) <= 0.0 { self.settings.magnify } else { self.settings.minify };
         let (_, ratio, axis) = self.footprint();
         let (face, center) = self.position();
-        let count = ratio.ceil();
+        // An all but square footprint gets one sample.
+        let count = (ratio - 1.0 / 256.0).ceil();
         weighted_sum((1..=count as u32).flat_map(|tap| {
             let at = std::array::from_fn(|i| center[i] + axis[i] * (f64::from(tap) / (count + 1.0) - 0.5));
             let levels = [(1.0 - level.fract(), level.floor()), (level.fract(), level.ceil())];

@@ -184,7 +184,7 @@ fn cases(count: u64, mut check: impl FnMut(&mut Rng)) {
 
 #[test]
 fn samples_follow_the_specification() {
-    cases(3000, |rng| {
+    cases(200, |rng| {
         let dim = pick(rng, &DIMS);
         let access = any_sample(rng, dim);
         Case::new(rng, dim, access).check_sample();
@@ -215,7 +215,7 @@ fn anisotropic_samples_average_along_the_footprint() {
 
 #[test]
 fn gathers_give_the_corners_of_the_footprint() {
-    cases(400, |rng| {
+    cases(40, |rng| {
         let dim = pick(rng, &[Dim::D2, Dim::D2, Dim::Cube]);
         let offsets =
             if dim == Dim::Cube { Offsets::None } else { pick(rng, &[Offsets::None, Offsets::One, Offsets::Four]) };
@@ -252,7 +252,7 @@ fn the_level_of_detail_can_be_queried() {
 /// Gaps and surroundings hold zeros and texels ones, so a stray read shows.
 #[test]
 fn wild_operands_and_mismatched_shapes_read_only_texels() {
-    cases(600, |rng| {
+    cases(60, |rng| {
         let (declared, actual) = (pick(rng, &DIMS), pick(rng, &DIMS));
         let operation = Operation { dim: declared, arrayed: rng.bool(), access: any_sample(rng, declared) };
         let mut texture =

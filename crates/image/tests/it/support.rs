@@ -1,10 +1,13 @@
-//! Random images, and calls of their routines on the interpreter and on Cranelift.
+//! Random images, and calls of their routines on the interpreter and on the back ends.
+
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use fastrand::Rng;
+use ulpine_differential::machines;
 use ulpine_image::{
     Aspect, Format, ImageDescriptor, ImageLayout, Operation, Placement, RoutineKey, Sampler, Swizzle, routine,
 };
-use ulpine_ir::{Frame, Target};
+use ulpine_ir::{Frame, Settings, interpret, optimize};
 
 use crate::reference::Color;
 
@@ -96,7 +99,8 @@ impl Texture {
     }
 }
 
-/// Calls a routine, whose descriptor's memory must be alive, and checks that the back ends agree.
+/// Calls a routine, whose descriptor's memory must be alive, on the interpreter and on a back end that its
+/// key picks. They must agree.
 #[allow(unsafe_code)]
 pub fn call(
     operation: Operation,
@@ -110,13 +114,30 @@ pub fn call(
 
     assert_eq!(arguments.len(), operation.argument_count());
     let key = RoutineKey { operation, image: image.into(), sampler: sampler.into() };
-    let function = ulpine_ir::lower_only(routine(key, Target::new(LANES as u32)));
-    let mut scratch = Scratch([active; Frame::ROWS as usize]);
-    scratch.0[1..=arguments.len()].copy_from_slice(arguments);
     let (image, sampler) = (std::ptr::from_ref(image) as u64, std::ptr::from_ref(sampler) as u64);
+    let run = |entry: &dyn Fn(*mut u8)| {
+        let mut scratch = Scratch([active; Frame::ROWS as usize]);
+        scratch.0[1..=arguments.len()].copy_from_slice(arguments);
+        entry((&raw mut scratch).cast());
+        scratch.0[1..=operation.result_count()].to_vec()
+    };
+    let backends: Vec<_> = machines().filter(|machine| machine.1 == LANES as u32).collect();
+    let (backend, _) = pick(&mut Rng::with_seed(BuildHasherDefault::<DefaultHasher>::new().hash_one(key)), &backends);
+    let function = optimize(routine(key, backend.target(LANES as u32)), Settings::default());
+    let code = backend.compile(&function).unwrap();
     // SAFETY: the routine was made for these descriptors, and needs only a frame.
-    unsafe { ulpine_ir::interpret(&function, (&raw mut scratch).cast(), image, sampler, 0) };
-    scratch.0[1..=operation.result_count()].to_vec()
+    let (interpreted, compiled) = unsafe {
+        (
+            run(&|frame| interpret(&function, frame, image, sampler, 0)),
+            run(&|frame| (code.entry)(frame, image, sampler, 0)),
+        )
+    };
+    let same = |a: u32, b: u32| a == b || f32::from_bits(a).is_nan() && f32::from_bits(b).is_nan();
+    for (expected, actual) in interpreted.iter().zip(&compiled) {
+        let agree = (0..LANES).all(|lane| active[lane] == 0 || same(expected[lane], actual[lane]));
+        assert!(agree, "{backend:?} gives {actual:x?}, not {expected:x?}, for {key:?}");
+    }
+    compiled
 }
 
 pub fn pick<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
