@@ -9,6 +9,7 @@ use std::mem::offset_of;
 use rustc_hash::FxHashMap;
 use ulpine_ir::{Access, Alu, Builder, Type, Value};
 
+use crate::Result;
 use crate::draw::abi::{BatchShape, FILLER, FragmentJob, PackedQuad, Span};
 use crate::host::repeat;
 
@@ -23,7 +24,11 @@ pub(super) struct Batch {
 
 impl Batch {
     /// Emits the loops over all batches of the job, which has at least one in every span.
-    pub fn for_each<T>(b: &mut Builder, shape: BatchShape, body: impl FnOnce(&mut Builder, Self) -> T) -> T {
+    pub fn for_each<T>(
+        b: &mut Builder,
+        shape: BatchShape,
+        body: impl FnOnce(&mut Builder, Self) -> Result<T>,
+    ) -> Result<T> {
         let job = b.param(3);
         let [spans, spans_end] = [offset_of!(FragmentJob, spans), offset_of!(FragmentJob, spans_end)]
             .map(|field| b.field(Type::I64, job, field));

@@ -64,9 +64,9 @@ impl FragmentStage<'_> {
         b.set_exact(true);
         let imports = Batch::for_each(&mut b, shape, |b, batch| {
             let done = b.begin_block(&[]);
-            let result = self.batch(b, batch, done);
+            let imports = self.batch(b, batch, done)?;
             b.end_block();
-            result
+            Ok(imports)
         })?;
         Ok((b.finish(), shape, imports))
     }

@@ -9,7 +9,7 @@ use ulpine_spirv::{BuiltIn, Outputs};
 use crate::draw::abi::{INDEX_ROWS, Row, VertexJob};
 use crate::draw::layout::{Slot, VertexLayout};
 use crate::host::Imports;
-use crate::{Error, Format, Options, Result, Shader, Varying, host};
+use crate::{Format, Options, Result, Shader, Varying, host};
 
 /// What decides the code of a vertex routine.
 pub(in crate::draw) struct VertexStage<'a> {
@@ -37,7 +37,7 @@ impl VertexStage<'_> {
             let (outputs, imports) =
                 host::only_in(b, running, |b| host::emit(b, self.shader, self.options, &mut inputs))?;
             self.store(b, &inputs, &outputs);
-            Ok::<_, Error>(imports)
+            Ok(imports)
         })?;
         Ok((b.finish(), imports))
     }
