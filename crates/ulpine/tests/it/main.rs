@@ -4,4 +4,5 @@ mod bindings;
 mod bounds;
 mod compute;
 mod control;
+mod draw;
 mod support;
