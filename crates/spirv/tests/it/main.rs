@@ -1,7 +1,9 @@
 //! Tests of what the front end accepts, refuses and reports. The values that its code computes are
 //! tested by the scripts in the workspace's `tests/language`.
 
+mod damage;
 mod errors;
+mod graphs;
 mod interface;
 mod limits;
 mod mutation;

@@ -1,7 +1,15 @@
-//! Makes modules from text.
+//! Makes modules from text, and other things that the tests share.
 
+use proptest::prelude::Rng;
+use proptest::test_runner::{RngAlgorithm, TestRng};
 use ulpine_source::{Language, Source, Stage};
 use ulpine_spirv::{Error, ErrorKind};
+
+/// Gives a number below its argument, in the same sequence on each run.
+pub fn random() -> impl FnMut(usize) -> usize {
+    let mut generator = TestRng::deterministic_rng(RngAlgorithm::ChaCha);
+    move |bound| generator.next_u32() as usize % bound
+}
 
 pub fn glsl(stage: Stage, text: &str) -> Vec<u8> {
     let text = format!("#version 460\n{text}");

@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use ulpine_image::Operation;
-use ulpine_ir::{self as ir, Builder, Function, Memory, Target, Type, Value};
+use ulpine_ir::{self as ir, Builder, Frame, Function, Memory, Target, Type, Value};
 use ulpine_spirv::{BuiltIn, Descriptor, Host, Module, Result, Settings, Shader, Varying};
+
+pub const LANES: u32 = 16;
 
 /// The first entry point of a module, not specialised.
 pub fn shader(bytes: &[u8]) -> Result<Shader> {
@@ -13,13 +15,15 @@ pub fn shader(bytes: &[u8]) -> Result<Shader> {
 }
 
 /// The IR of a module's first entry point as the front end leaves it. Panics if that is ill-formed.
+/// It leaves its outputs in the frame, from row 1 on.
 pub fn emit(bytes: &[u8]) -> Result<Function> {
-    let mut b = Builder::new(Target::new(16));
+    let mut b = Builder::new(Target::new(LANES));
     b.make_cancellable();
     let outputs = shader(bytes)?.emit(&mut b, &mut Opaque, &Settings::default())?;
     let built_ins = outputs.built_ins.into_iter().flat_map(|(_, values)| values);
-    for value in outputs.varyings.into_iter().chain(built_ins).chain([outputs.alive]) {
-        b.write_frame(1, &[value]);
+    let values = outputs.varyings.into_iter().chain(built_ins).chain([outputs.alive]);
+    for (row, value) in (1..Frame::ROWS).cycle().zip(values) {
+        b.write_frame(row, &[value]);
     }
     let function = b.finish();
     ir::verify(&function).expect("the front end's IR is well-formed");
@@ -33,7 +37,7 @@ pub fn optimize(bytes: &[u8]) -> Result<Function> {
     Ok(function)
 }
 
-/// A host whose values the optimiser cannot know. Its code is never run.
+/// A host whose values the optimiser cannot know. Every input is row 1 of the frame.
 struct Opaque;
 
 fn unknown(b: &mut Builder, ty: Type) -> Value {
