@@ -6,6 +6,7 @@ use ulpine_ir::{Alu, Builder, Type, Value};
 
 use crate::descriptor::{self, ImageDescriptor};
 use crate::format::Channel;
+use crate::layout::LEVEL_SLOTS;
 use crate::shorthand::Shorthand;
 use crate::texel::{self, component_type};
 use crate::{Aspect, ImageState, Swizzle};
@@ -62,29 +63,56 @@ impl Image {
 
     /// The level that each active lane names, or the last one. Other lanes get some level.
     pub fn level(self, b: &mut Builder, index: Value) -> Level {
+        let likely = if b.as_constant(index).is_some() { index } else { b.first(index, self.active) };
+        self.level_near(b, index, likely)
+    }
+
+    /// The same, and fastest if all lanes name the uniform `likely`.
+    pub fn level_near(self, b: &mut Builder, index: Value, likely: Value) -> Level {
         let words = if !self.state.mipmapped || b.as_constant(index) == Some(0) {
             let zero = b.u32(0);
             self.read_level(b, zero).to_vec()
         } else {
-            self.read_levels(b, index)
+            self.read_levels(b, index, likely)
         };
         let size = b.u32(self.state.format.size() as u32);
         Level { extent: [words[0], words[1], words[2]], offset: words[3], pitch: [size, words[4], words[5]] }
     }
 
-    /// Lanes nearly always share one level or two, so a turn for each level beats gathering.
-    fn read_levels(self, b: &mut Builder, index: Value) -> Vec<Value> {
-        let serve = |b: &mut Builder, waiting| {
-            let chosen = b.first(index, waiting);
+    /// The lowest level that an active lane names.
+    ///
+    /// Taking it from a lane would make the texels' addresses wait for the level of detail. As the
+    /// outcome of a branch it is predicted instead, and both are computed at once.
+    pub fn lowest_level(self, b: &mut Builder, index: Value) -> Value {
+        let start = b.u32(0);
+        if !self.state.mipmapped {
+            return start;
+        }
+        let found = b.begin_block(&[Type::I32]);
+        let level = b.begin_loop(&[start])[0];
+        let reached = b.sle(index, level);
+        let reached = b.and(self.active, reached);
+        let reached = b.any(reached);
+        b.jump_if(reached, found, &[level]);
+        let (last, next) = (b.alu_imm(Alu::IEq, level, LEVEL_SLOTS as u32), b.alu_imm(Alu::IAdd, level, 1));
+        b.jump_if(last, found, &[level]);
+        b.end_loop(&[next]);
+        b.end_block()[0]
+    }
+
+    /// Lanes nearly always share one level or two, so a turn for each further level beats gathering.
+    fn read_levels(self, b: &mut Builder, index: Value, likely: Value) -> Vec<Value> {
+        let serve = |b: &mut Builder, chosen, waiting| {
             let served = b.ieq(index, chosen);
             (self.read_level(b, chosen), served, b.and_not(waiting, served))
         };
-        let (words, _, waiting) = serve(b, self.active);
+        let (words, _, waiting) = serve(b, likely, self.active);
         let done = b.begin_block(&[Type::I32; LEVEL_WORDS]);
         let state = b.begin_loop(&[&words[..], &[waiting]].concat());
         let (words, waiting) = (&state[..LEVEL_WORDS], state[LEVEL_WORDS]);
         b.leave_unless_any(waiting, done, words);
-        let (new_words, served, waiting) = serve(b, waiting);
+        let chosen = b.first(index, waiting);
+        let (new_words, served, waiting) = serve(b, chosen, waiting);
         let mut next: Vec<Value> = new_words.iter().zip(words).map(|(&new, &old)| b.select(served, new, old)).collect();
         next.push(waiting);
         b.end_loop(&next);
@@ -92,7 +120,7 @@ impl Image {
     }
 
     fn read_level(self, b: &mut Builder, index: Value) -> [Value; LEVEL_WORDS] {
-        let slot = b.alu_imm(Alu::UMin, index, crate::layout::LEVEL_SLOTS as u32 - 1);
+        let slot = b.alu_imm(Alu::UMin, index, LEVEL_SLOTS as u32 - 1);
         let offset = b.alu_imm(Alu::IMul, slot, size_of::<descriptor::Level>() as u32);
         let address = b.address(self.descriptor, offset);
         std::array::from_fn(|word| b.field(Type::I32, address, offset_of!(ImageDescriptor, levels) + 4 * word))

@@ -118,13 +118,14 @@ impl<'a> Sampling<'a> {
     }
 
     fn mipmapped(&self, b: &mut Builder, lod: Value, position: &[Value]) -> [Value; 4] {
-        let at = |b: &mut Builder, index| {
-            let level = self.image.level(b, index);
+        let at = |b: &mut Builder, index, likely| {
+            let level = self.image.level_near(b, index, likely);
             self.filter(b, self.sampler.minify, level, position)
         };
         let level = self.level_of(b, lod);
         let index = b.f_to_i(level);
-        let fine = at(b, index);
+        let lowest = self.image.lowest_level(b, index);
+        let fine = at(b, index, lowest);
         if self.sampler.mipmap == Filter::Nearest || !self.image.state.mipmapped {
             return fine;
         }
@@ -132,8 +133,8 @@ impl<'a> Sampling<'a> {
         let (weight, between) = (b.fsub(level, whole), b.flt(whole, level));
         let needs_next = b.and(self.image.active, between);
         b.if_any(needs_next, fine, |b| {
-            let next = b.alu_imm(Alu::IAdd, index, 1);
-            let coarse = at(b, next);
+            let [next, likely] = [index, lowest].map(|level| b.alu_imm(Alu::IAdd, level, 1));
+            let coarse = at(b, next, likely);
             // A lane's result must not depend on whether its neighbours led here.
             std::array::from_fn(|i| blend_where(b, between, fine[i], coarse[i], weight))
         })
