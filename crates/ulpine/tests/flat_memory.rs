@@ -18,10 +18,10 @@ fn mapped_bytes() -> u64 {
 #[test]
 fn ten_thousand_rounds_leave_memory_flat() {
     let text = "#version 450
-        layout(local_size_x = 64) in;
+        layout(local_size_x = 32) in;
         layout(constant_id = 0) const uint ROUND = 0;
         layout(binding = 0) buffer Data { uint data; };
-        void main() { barrier(); data = ROUND; }";
+        void main() { data = ROUND; }";
     let spirv = Source::new(Language::Glsl(Stage::Compute), text).compile().unwrap();
     let backends: Vec<_> = Backend::available().collect();
     let round = |number: u32| {

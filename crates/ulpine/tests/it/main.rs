@@ -4,5 +4,6 @@ mod bindings;
 mod bounds;
 mod compute;
 mod control;
+mod demos;
 mod draw;
 mod support;
