@@ -10,6 +10,7 @@ mod render;
 mod resources;
 mod run;
 mod shader;
+mod test;
 
 use std::process::ExitCode;
 
@@ -30,6 +31,8 @@ enum Command {
     Run(run::Arguments),
     /// Compile shaders to machine code and report on them, running nothing
     Compile(compile::Arguments),
+    /// Run Amber scripts, and check what they expect
+    Test(test::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -37,6 +40,7 @@ fn main() -> ExitCode {
         Command::Render(arguments) => render::run(&arguments),
         Command::Run(arguments) => run::run(&arguments),
         Command::Compile(arguments) => compile::run(&arguments),
+        Command::Test(arguments) => test::run(&arguments),
     };
     result.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }
