@@ -1,0 +1,89 @@
+//! What each format can be used for.
+
+use ash::vk::{self, FormatFeatureFlags as Can, ImageCreateFlags as Create, ImageUsageFlags as Usage};
+use ulpine::{Format, ImageLayout, Numeric};
+
+use super::limits::MAX_3D_EXTENT;
+use crate::error::Result;
+
+pub fn properties(format: vk::Format) -> vk::FormatProperties {
+    let Some(format) = Format::from_vk(format.as_raw() as u32) else { return Default::default() };
+    let (image, buffer) = features(format);
+    vk::FormatProperties { linear_tiling_features: image, optimal_tiling_features: image, buffer_features: buffer }
+}
+
+/// Of an image, and of a buffer.
+fn features(format: Format) -> (Can, Can) {
+    let numeric = format.numeric();
+    let mut image = Can::SAMPLED_IMAGE | Can::TRANSFER_SRC | Can::TRANSFER_DST | Can::BLIT_SRC | Can::BLIT_DST;
+    if !numeric.is_integer() {
+        image |= Can::SAMPLED_IMAGE_FILTER_LINEAR;
+    }
+    if format.has_depth() || format.has_stencil() {
+        return (image | Can::DEPTH_STENCIL_ATTACHMENT, Can::empty());
+    }
+
+    image |= Can::COLOR_ATTACHMENT;
+    if !numeric.is_integer() {
+        image |= Can::COLOR_ATTACHMENT_BLEND;
+    }
+    let mut buffer = Can::VERTEX_BUFFER | Can::UNIFORM_TEXEL_BUFFER;
+    if numeric != Numeric::Srgb {
+        image |= Can::STORAGE_IMAGE;
+        buffer |= Can::STORAGE_TEXEL_BUFFER;
+    }
+    if [Format::R32_UINT, Format::R32_SINT].contains(&format) {
+        image |= Can::STORAGE_IMAGE_ATOMIC;
+        buffer |= Can::STORAGE_TEXEL_BUFFER_ATOMIC;
+    }
+    (image, buffer)
+}
+
+/// The largest image of a kind, if there can be one.
+pub fn image_properties(
+    format: vk::Format,
+    kind: vk::ImageType,
+    tiling: vk::ImageTiling,
+    usage: Usage,
+    flags: Create,
+) -> Result<vk::ImageFormatProperties> {
+    let can = properties(format).optimal_tiling_features;
+    let attachment = Can::COLOR_ATTACHMENT | Can::DEPTH_STENCIL_ATTACHMENT;
+    let needs = [
+        (Usage::TRANSFER_SRC, Can::TRANSFER_SRC),
+        (Usage::TRANSFER_DST, Can::TRANSFER_DST),
+        (Usage::SAMPLED, Can::SAMPLED_IMAGE),
+        (Usage::STORAGE, Can::STORAGE_IMAGE),
+        (Usage::COLOR_ATTACHMENT, Can::COLOR_ATTACHMENT),
+        (Usage::DEPTH_STENCIL_ATTACHMENT, Can::DEPTH_STENCIL_ATTACHMENT),
+        (Usage::INPUT_ATTACHMENT | Usage::TRANSIENT_ATTACHMENT, attachment),
+    ];
+    // With extended usage, it is enough that the format of some view can.
+    let through_views = flags.contains(Create::EXTENDED_USAGE) && can.contains(Can::COLOR_ATTACHMENT);
+    let can = if through_views { can | Can::STORAGE_IMAGE } else { can };
+    let usable =
+        needs.iter().filter(|(_, need)| can.intersects(*need)).fold(Usage::empty(), |all, (usage, _)| all | *usage);
+    let known = Create::MUTABLE_FORMAT
+        | Create::CUBE_COMPATIBLE
+        | Create::ALIAS
+        | Create::TYPE_2D_ARRAY_COMPATIBLE
+        | Create::EXTENDED_USAGE;
+    let tiled = [vk::ImageTiling::OPTIMAL, vk::ImageTiling::LINEAR].contains(&tiling);
+    if can.is_empty() || !usable.contains(usage) || !known.contains(flags) || !tiled {
+        return Err(vk::Result::ERROR_FORMAT_NOT_SUPPORTED.into());
+    }
+
+    let (side, layers) = (ImageLayout::MAX_EXTENT, ImageLayout::MAX_LAYERS);
+    let ([width, height, depth], max_array_layers) = match kind {
+        vk::ImageType::TYPE_1D => ([side, 1, 1], layers),
+        vk::ImageType::TYPE_2D => ([side, side, 1], layers),
+        _ => ([MAX_3D_EXTENT; 3], 1),
+    };
+    Ok(vk::ImageFormatProperties {
+        max_extent: vk::Extent3D { width, height, depth },
+        max_mip_levels: width.ilog2() + 1,
+        max_array_layers,
+        sample_counts: vk::SampleCountFlags::TYPE_1,
+        max_resource_size: ImageLayout::MAX_SPAN as u64 + 1,
+    })
+}

@@ -1,0 +1,5 @@
+//! What the device says that it can do. Each claim here must hold.
+
+pub mod features;
+pub mod formats;
+pub mod limits;

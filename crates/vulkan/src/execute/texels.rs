@@ -1,0 +1,91 @@
+//! Boxes of texels in an image or a buffer, as transfers see them.
+
+use std::ops::Range;
+
+use ash::vk::{self, ImageAspectFlags as Aspects};
+use ulpine::{Format, Memory};
+
+use crate::error::Result;
+use crate::memory;
+use crate::resource::View;
+
+/// A column, a row and a slice, or a number of each. A slice is a layer, or a plane of a 3D image.
+pub type Triple = [u32; 3];
+
+#[derive(Clone, Copy)]
+pub struct Texels {
+    /// From the first byte that counts of the first texel.
+    memory: Memory<'static>,
+    /// The bytes from one texel, row and slice to the next.
+    pitches: [usize; 3],
+    /// How many bytes of each texel count: those of the aspects.
+    bytes: usize,
+}
+
+impl Texels {
+    pub fn in_image(image: &View, level: u32, origin: Triple, aspects: Aspects) -> Result<Self> {
+        let layout = image.layout();
+        let (placement, bytes) = (layout.placement(level), aspect_bytes(layout.format(), aspects));
+        Ok(Self {
+            memory: image.memory().slice(layout.offset(level, origin) + bytes.start..)?,
+            pitches: [layout.format().size(), placement.row_pitch, placement.slice_pitch],
+            bytes: bytes.len(),
+        })
+    }
+
+    /// A buffer holds one aspect, and 24 bits of depth in four bytes.
+    pub fn in_buffer(buffer: Memory<'static>, format: Format, region: &vk::BufferImageCopy) -> Result<Self> {
+        let aspects = region.image_subresource.aspect_mask;
+        let bytes = aspect_bytes(format, aspects).len();
+        let stride = if aspects == Aspects::DEPTH { bytes.next_power_of_two() } else { bytes };
+        let row = stride * region.buffer_row_length.max(region.image_extent.width) as usize;
+        let slice = row * region.buffer_image_height.max(region.image_extent.height) as usize;
+        let memory = buffer.slice(region.buffer_offset as usize..)?;
+        Ok(Self { memory, pitches: [stride, row, slice], bytes })
+    }
+
+    pub fn texel(&self, position: Triple) -> Result<Memory<'static>> {
+        self.run(position, 1)
+    }
+
+    pub fn copy_to(&self, to: &Self, extent: Triple) -> Result {
+        let length = self.run_length(extent).min(to.run_length(extent));
+        starts(extent, length).try_for_each(|at| memory::copy(self.run(at, length)?, to.run(at, length)?))
+    }
+
+    pub fn fill(&self, extent: Triple, texel: &[u8]) -> Result {
+        let length = self.run_length(extent);
+        starts(extent, length).try_for_each(|at| memory::fill(self.run(at, length)?, texel))
+    }
+
+    /// How many texels at a time lie without gaps: one, a row or a slice.
+    fn run_length(&self, [width, height, _]: Triple) -> usize {
+        let (width, height) = (width as usize, height as usize);
+        match self.pitches {
+            [stride, ..] if stride != self.bytes => 1,
+            [stride, row, _] if row != stride * width => width,
+            _ => width * height,
+        }
+    }
+
+    fn run(&self, position: Triple, texels: usize) -> Result<Memory<'static>> {
+        let start: usize = position.iter().zip(self.pitches).map(|(&i, pitch)| i as usize * pitch).sum();
+        Ok(self.memory.slice(start..start + texels * self.bytes)?)
+    }
+}
+
+/// The position of every `step`th texel of a box.
+pub fn starts([width, height, slices]: Triple, step: usize) -> impl Iterator<Item = Triple> {
+    (0..slices).flat_map(move |z| (0..width * height).step_by(step.max(1)).map(move |i| [i % width, i / width, z]))
+}
+
+/// The bytes of a texel that belong to these aspects.
+pub fn aspect_bytes(format: Format, aspects: Aspects) -> Range<usize> {
+    let component = match aspects {
+        Aspects::DEPTH if format.has_stencil() => 0,
+        Aspects::STENCIL => 1,
+        _ => return 0..format.size(),
+    };
+    let start = format.bit_offsets()[component] as usize / 8;
+    start..start + format.bits()[component] as usize / 8
+}

@@ -1,0 +1,68 @@
+//! Device memory, which is the process's own.
+//!
+//! Views of it are `Memory<'static>`. Vulkan obliges the application to keep an allocation alive
+//! while commands use it, and to keep the host's accesses apart from theirs.
+#![allow(unsafe_code)]
+
+use ash::vk;
+use memmap2::{MmapMut, MmapRaw};
+use ulpine::Memory;
+
+use crate::error::{Error, Result};
+
+pub struct Allocation(MmapRaw);
+
+impl Allocation {
+    pub fn new(size: u64) -> Result<Self> {
+        let pages = (size <= heap_size()).then(|| MmapMut::map_anon(size as usize).ok()).flatten();
+        Ok(Self(pages.ok_or(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY)?.into()))
+    }
+
+    pub fn part(&self, offset: u64, size: u64) -> Result<Memory<'static>> {
+        // SAFETY: see the module's header; nothing makes a reference to these bytes.
+        part(unsafe { Memory::from_raw_parts(self.0.as_mut_ptr(), self.0.len()) }, offset, size)
+    }
+}
+
+/// `size` may be `WHOLE_SIZE`.
+pub fn part(memory: Memory<'_>, offset: u64, size: u64) -> Result<Memory<'_>> {
+    let rest = memory.slice(offset as usize..)?;
+    Ok(if size == vk::WHOLE_SIZE { rest } else { rest.slice(..size as usize)? })
+}
+
+/// Copies all of `from` to the start of `to`, many times faster than `Memory::read` and `write`.
+pub fn copy(from: Memory, to: Memory) -> Result {
+    if to.len() < from.len() || !to.is_writable() {
+        return Err(Error::misuse("a transfer ends outside its destination"));
+    }
+    // SAFETY: both are long enough, and transfers run one at a time: see the module's header.
+    unsafe { to.as_ptr().copy_from(from.as_ptr(), from.len()) };
+    Ok(())
+}
+
+/// Repeats `pattern` all over `memory`.
+pub fn fill(memory: Memory, pattern: &[u8]) -> Result {
+    /// Copies double in length up to about this, so that their source stays in the cache.
+    const STRETCH: usize = 8192;
+    let mut done = pattern.len().min(memory.len());
+    memory.write(0, &pattern[..done])?;
+    while done < memory.len() {
+        let length = done.min(STRETCH.next_multiple_of(pattern.len())).min(memory.len() - done);
+        copy(memory.slice(..length)?, memory.slice(done..)?)?;
+        done += length;
+    }
+    Ok(())
+}
+
+/// The machine's physical memory.
+pub fn heap_size() -> u64 {
+    // SAFETY: `sysconf` has no preconditions.
+    let [pages, size] = [libc::_SC_PHYS_PAGES, libc::_SC_PAGESIZE].map(|name| unsafe { libc::sysconf(name) });
+    (pages.max(0) as u64 * size.max(0) as u64).max(1 << 30)
+}
+
+/// Lets shaders follow buffer device addresses, for an application that has enabled them.
+pub fn trust_device_addresses(bindings: &mut ulpine::Bindings) {
+    // SAFETY: by enabling the feature, the application takes on that its addresses are valid.
+    unsafe { bindings.allow_device_addresses() };
+}

@@ -1,0 +1,162 @@
+//! Buffers, images, their views, and samplers.
+
+use std::sync::OnceLock;
+
+use ash::vk;
+use ulpine::{AddressMode, Aspect, BorderColor, CompareOp, Filter, Format, ImageLayout, Memory};
+use ulpine::{Sampler, Swizzle};
+
+use crate::capabilities::{formats, limits};
+use crate::error::{Error, Result};
+use crate::memory::{self, Allocation};
+
+/// A number of bytes, and the memory that gets bound to them later.
+pub struct Buffer {
+    size: u64,
+    memory: OnceLock<Memory<'static>>,
+}
+
+impl Buffer {
+    pub fn new(size: u64) -> Self {
+        Self { size, memory: OnceLock::new() }
+    }
+
+    pub fn requirements(&self) -> vk::MemoryRequirements {
+        vk::MemoryRequirements { size: self.size, alignment: limits::ALIGNMENT, memory_type_bits: 1 }
+    }
+
+    pub fn bind(&self, allocation: &Allocation, offset: u64) -> Result {
+        let memory = allocation.part(offset, self.size)?;
+        self.memory.set(memory).map_err(|_| Error::misuse("memory is bound twice"))
+    }
+
+    /// `size` may be `WHOLE_SIZE`.
+    pub fn part(&self, offset: u64, size: u64) -> Result<Memory<'static>> {
+        let whole = self.memory.get().ok_or_else(|| Error::misuse("a resource has no memory"))?;
+        memory::part(*whole, offset, size)
+    }
+
+    pub fn from(&self, offset: u64) -> Result<Memory<'static>> {
+        self.part(offset, vk::WHOLE_SIZE)
+    }
+
+    pub fn view(&self, info: &vk::BufferViewCreateInfo) -> Result<View> {
+        let (format, memory) = (format(info.format)?, self.part(info.offset, info.range)?);
+        let texels = (memory.len() / format.size()).try_into().unwrap_or(u32::MAX);
+        Ok(View::new(&ImageLayout::new(format, [texels, 1, 1], 1, 1)?, memory)?)
+    }
+}
+
+/// An image view or a buffer view.
+pub type View = ulpine::Image<'static>;
+
+/// Both tilings are linear.
+pub struct Image {
+    pub layout: ImageLayout,
+    pub storage: Buffer,
+}
+
+impl Image {
+    pub fn new(info: &vk::ImageCreateInfo) -> Result<Self> {
+        if info.samples != vk::SampleCountFlags::TYPE_1 {
+            return Err(Error::lacking("multisampling"));
+        }
+        let _largest = formats::image_properties(info.format, info.image_type, info.tiling, info.usage, info.flags)?;
+        let vk::Extent3D { width, height, depth } = info.extent;
+        let format = format(info.format)?;
+        let layout = ImageLayout::new(format, [width, height, depth], info.array_layers, info.mip_levels)?;
+        if layout.size() > ImageLayout::MAX_SPAN {
+            return Err(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY.into());
+        }
+        Ok(Self { storage: Buffer::new(layout.size() as u64), layout })
+    }
+
+    pub fn whole(&self) -> Result<View> {
+        Ok(View::new(&self.layout, self.storage.from(0)?)?)
+    }
+
+    pub fn view(&self, info: &vk::ImageViewCreateInfo) -> Result<View> {
+        let range = &info.subresource_range;
+        let levels = span(range.base_mip_level, range.level_count, self.layout.levels());
+        // A flat view of a 3D image takes its planes as layers.
+        let layers = match info.view_type {
+            vk::ImageViewType::TYPE_3D => 0..1,
+            _ => span(range.base_array_layer, range.layer_count, slices(&self.layout, levels.start)),
+        };
+        let mut layout = self.layout.select(levels, layers)?.with_format(format(info.format)?)?;
+        if range.aspect_mask == vk::ImageAspectFlags::STENCIL {
+            layout = layout.with_aspect(Aspect::Stencil)?;
+        }
+        Ok(View::new(&layout.with_swizzle(swizzle(info.components)), self.storage.from(0)?)?)
+    }
+
+    pub fn subresource_layout(&self, which: &vk::ImageSubresource) -> vk::SubresourceLayout {
+        let level = which.mip_level.min(self.layout.levels() - 1);
+        let placement = self.layout.placement(level);
+        let slice_pitch = placement.slice_pitch as u64;
+        vk::SubresourceLayout {
+            offset: self.layout.offset(level, [0, 0, which.array_layer]) as u64,
+            size: slice_pitch * u64::from(self.layout.extent(level)[2]),
+            row_pitch: placement.row_pitch as u64,
+            array_pitch: slice_pitch,
+            depth_pitch: slice_pitch,
+        }
+    }
+}
+
+/// The layers of an array, or the planes of a 3D image.
+pub fn slices(layout: &ImageLayout, level: u32) -> u32 {
+    layout.layers() * layout.extent(level)[2]
+}
+
+/// A range of levels or layers, whose count may be "all that remain".
+pub fn span(first: u32, count: u32, total: u32) -> std::ops::Range<u32> {
+    first..first.saturating_add(count).min(total)
+}
+
+pub fn format(format: vk::Format) -> Result<Format> {
+    let lacking = || Error::new(vk::Result::ERROR_FORMAT_NOT_SUPPORTED, format!("{format:?} is not supported"));
+    Format::from_vk(format.as_raw() as u32).ok_or_else(lacking)
+}
+
+fn swizzle(mapping: vk::ComponentMapping) -> [Swizzle; 4] {
+    use Swizzle::{A, B, G, One, R, Zero};
+    let choices = [(mapping.r, R), (mapping.g, G), (mapping.b, B), (mapping.a, A)];
+    choices.map(|(choice, own)| *[own, Zero, One, R, G, B, A].get(choice.as_raw() as usize).unwrap_or(&own))
+}
+
+/// The variant with this number, of those listed in Vulkan's order.
+fn variant<T: Copy>(all: &[T], number: i32, what: &str) -> Result<T> {
+    all.get(number as usize).copied().ok_or_else(|| Error::lacking(format!("{what} {number}")))
+}
+
+pub fn compare_op(op: vk::CompareOp) -> Result<CompareOp> {
+    use CompareOp::*;
+    let all = [Never, Less, Equal, LessOrEqual, Greater, NotEqual, GreaterOrEqual, Always];
+    variant(&all, op.as_raw(), "comparison")
+}
+
+pub fn sampler(info: &vk::SamplerCreateInfo) -> Result<Sampler> {
+    use {AddressMode::*, BorderColor::*};
+    let filter = |number| variant(&[Filter::Nearest, Filter::Linear], number, "filter");
+    let modes = [Repeat, MirroredRepeat, ClampToEdge, ClampToBorder, MirrorClampToEdge];
+    let [u, v, w] = [info.address_mode_u, info.address_mode_v, info.address_mode_w]
+        .map(|mode| variant(&modes, mode.as_raw(), "address mode"));
+    let address = [u?, v?, w?];
+    let mut sampler = Sampler::new()
+        .filter(filter(info.mag_filter.as_raw())?, filter(info.min_filter.as_raw())?)
+        .mipmap(filter(info.mipmap_mode.as_raw())?)
+        .address(address)
+        .unnormalized(info.unnormalized_coordinates != 0)
+        .lod_bias(info.mip_lod_bias)
+        .lod_range(info.min_lod, info.max_lod);
+    if address.contains(&ClampToBorder) {
+        // Each colour comes as floats and then as integers; the image's format decides for us.
+        let colors = [TransparentBlack, OpaqueBlack, OpaqueWhite];
+        sampler = sampler.border(variant(&colors, info.border_color.as_raw() / 2, "border colour")?);
+    }
+    if info.compare_enable != 0 {
+        sampler = sampler.compare(compare_op(info.compare_op)?);
+    }
+    Ok(if info.anisotropy_enable != 0 { sampler.anisotropy(info.max_anisotropy) } else { sampler })
+}
