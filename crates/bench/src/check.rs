@@ -10,9 +10,7 @@ const CHANNEL_TOLERANCE: u8 = 3;
 /// Compares within the precision that Vulkan grants a driver.
 pub fn agree(row: Row, expected: &[u8], actual: &[u8]) -> Result<()> {
     if expected.len() != actual.len() {
-        return Err(
-            format!("{} bytes of output instead of {}", actual.len(), expected.len()).into()
-        );
+        return Err(format!("{} bytes of output instead of {}", actual.len(), expected.len()).into());
     }
     match row {
         Row::Demo(_) | Row::Tenfold | Row::Triangles => pictures(expected, actual),
@@ -65,8 +63,7 @@ mod tests {
 
     #[test]
     fn one_wrong_element_fails_a_kernel() {
-        let check =
-            |kernel, x| agree(Row::Kernel(kernel), &to_bytes([1e-4]), &to_bytes([x])).is_ok();
+        let check = |kernel, x| agree(Row::Kernel(kernel), &to_bytes([1e-4]), &to_bytes([x])).is_ok();
         assert!(check(Kernel::Softmax, 1.0001e-4));
         assert!(!check(Kernel::Softmax, 0.0));
         assert!(!check(Kernel::MatmulGelu, f32::NAN));

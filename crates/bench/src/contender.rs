@@ -82,7 +82,7 @@ impl Contender {
     /// What to do if it is missing.
     pub fn remedy(self) -> &'static str {
         match self {
-            Self::Driver => "cargo build --release --workspace; Debian: libvulkan1",
+            Self::Driver => "scripts/bench builds it; Debian: libvulkan1",
             Self::Api(_) => "needs a CPU that has it",
             Self::Lavapipe => "Debian: mesa-vulkan-drivers, or set LAVAPIPE to its library",
             Self::SwiftShader => "Debian: chromium-common, or set SWIFTSHADER to its library",
@@ -101,10 +101,7 @@ impl Contender {
         fs::write(&manifest, text)?;
         // SwiftShader reads its settings from the working directory.
         let threads = cores.count().to_string();
-        fs::write(
-            scratch.join("SwiftShader.ini"),
-            format!("[Processor]\nThreadCount={threads}\n"),
-        )?;
+        fs::write(scratch.join("SwiftShader.ini"), format!("[Processor]\nThreadCount={threads}\n"))?;
         trial
             .current_dir(scratch)
             .envs([("VK_ICD_FILENAMES", &manifest), ("VK_DRIVER_FILES", &manifest)])
@@ -122,9 +119,7 @@ impl Contender {
         Ok(Some(match self {
             Self::Driver => env::current_exe()?.with_file_name("libvulkan_ulpine.so"),
             Self::Lavapipe => or_default("LAVAPIPE", "libvulkan_lvp.so")?,
-            Self::SwiftShader => {
-                or_default("SWIFTSHADER", "/usr/lib/chromium/libvk_swiftshader.so")?
-            }
+            Self::SwiftShader => or_default("SWIFTSHADER", "/usr/lib/chromium/libvk_swiftshader.so")?,
             _ => return Ok(None),
         }))
     }

@@ -95,8 +95,7 @@ impl Options {
     }
 
     fn cores(&self, row: Row) -> &'static [Cores] {
-        let asked =
-            self.section.contains(&Section::Cores) || self.section.is_empty() && !self.quick;
+        let asked = self.section.contains(&Section::Cores) || self.section.is_empty() && !self.quick;
         let both = asked && Section::Cores.holds(row) && Cores::All.count() > 1;
         if both { &[Cores::One, Cores::All] } else { &[Cores::One] }
     }
@@ -157,11 +156,7 @@ fn benchmark(options: &Options) -> Result<()> {
 }
 
 /// Starts each contender once, and says which answered.
-fn find_contenders(
-    options: &Options,
-    rows: &[Row],
-    method: &Method,
-) -> Result<Vec<(Contender, String)>> {
+fn find_contenders(options: &Options, rows: &[Row], method: &Method) -> Result<Vec<(Contender, String)>> {
     let mut found = Vec::new();
     for contender in Contender::all() {
         let (name, asked) = (contender.name(), options.contender.contains(&contender));

@@ -61,8 +61,7 @@ impl Results {
         let mut reference = None;
         for _ in 0..method.rounds {
             for entry in entries.iter_mut().filter(|entry| entry.failure.is_none()) {
-                entry.failure =
-                    entry.add_sample(method, &mut reference).err().map(|e| e.to_string());
+                entry.failure = entry.add_sample(method, &mut reference).err().map(|e| e.to_string());
             }
         }
         self.entries.append(&mut entries);
@@ -77,13 +76,7 @@ impl Results {
         self.contenders.iter().map(|&(who, _)| who).filter(|&who| wanted(who)).collect()
     }
 
-    pub fn series(
-        &self,
-        row: Row,
-        contender: Contender,
-        cores: Cores,
-        figure: fn(&Sample) -> f64,
-    ) -> Option<Series> {
+    pub fn series(&self, row: Row, contender: Contender, cores: Cores, figure: fn(&Sample) -> f64) -> Option<Series> {
         Some(Series(self.entry(row, contender, cores)?.samples.iter().map(figure).collect()))
     }
 
@@ -104,11 +97,7 @@ impl Results {
 
 impl Entry {
     /// The first output of a row is the `reference` for all later ones.
-    fn add_sample(
-        &mut self,
-        method: &Method,
-        reference: &mut Option<(Contender, Vec<u8>)>,
-    ) -> Result<()> {
+    fn add_sample(&mut self, method: &Method, reference: &mut Option<(Contender, Vec<u8>)>) -> Result<()> {
         let (sample, output) = method.trial(self.contender, self.cores, Some(self.row)).sample()?;
         if self.samples.is_empty() {
             if let Row::Function(function, _) = self.row {

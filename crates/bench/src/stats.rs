@@ -29,8 +29,7 @@ impl Series {
     pub fn geometric_mean(parts: impl IntoIterator<Item = Option<Self>>) -> Option<Self> {
         let parts: Vec<Self> = parts.into_iter().collect::<Option<_>>()?;
         let rounds = parts.iter().map(|part| part.0.len()).min()?;
-        let mean_log =
-            |i: usize| parts.iter().map(|p| p.0[i].ln()).sum::<f64>() / parts.len() as f64;
+        let mean_log = |i: usize| parts.iter().map(|p| p.0[i].ln()).sum::<f64>() / parts.len() as f64;
         Some(Self((0..rounds).map(|i| mean_log(i).exp()).collect()))
     }
 }

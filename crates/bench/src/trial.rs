@@ -74,6 +74,7 @@ impl Trial {
     pub fn perform(&self) -> Result<()> {
         self.cores.confine()?;
         let runner = runner::open(self.contender, self.cores, self.validate)?;
+        runner.warm_up()?;
         match self.row {
             Some(row) => {
                 let Sample { run, compile, memory } = self.measure(&*runner, row)?;
@@ -85,7 +86,6 @@ impl Trial {
     }
 
     fn measure(&self, runner: &dyn Runner, row: Row) -> Result<Sample> {
-        runner.warm_up()?;
         let workload = row.load(&self.scratch)?;
         let mut job = runner.prepare(row, &workload)?;
         let first = self.cores.time(|| job.compile().and_then(|()| job.run(Share::Token)))?;

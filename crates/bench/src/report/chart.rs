@@ -6,11 +6,8 @@ use crate::contender::Contender;
 use crate::results::Results;
 use crate::workload::Row;
 
-const DRIVERS: [(Contender, &str); 3] = [
-    (Contender::Driver, "#0b7285"),
-    (Contender::Lavapipe, "#e8890c"),
-    (Contender::SwiftShader, "#98a2ad"),
-];
+const DRIVERS: [(Contender, &str); 3] =
+    [(Contender::Driver, "#0b7285"), (Contender::Lavapipe, "#e8890c"), (Contender::SwiftShader, "#98a2ad")];
 
 const LABEL_WIDTH: f64 = 110.0;
 const PANEL_WIDTH: f64 = 360.0;
@@ -35,11 +32,7 @@ pub fn svg(results: &Results) -> String {
         parts.push(text([x + 18.0, 23.0], "", &who.name()));
     }
     for (i, row) in rows.iter().enumerate() {
-        parts.push(text(
-            [LABEL_WIDTH - 8.0, top_of(i) + 22.0],
-            r#" text-anchor="end""#,
-            &row.name(),
-        ));
+        parts.push(text([LABEL_WIDTH - 8.0, top_of(i) + 22.0], r#" text-anchor="end""#, &row.name()));
     }
     let panels = [("Running", Figure::run(results)), ("Compiling", Figure::compile(results))];
     for (i, (title, figure)) in panels.into_iter().enumerate() {
@@ -63,8 +56,7 @@ fn bars(left: f64, rows: &[Row], figure: Figure) -> Vec<String> {
     let longest = leads.iter().map(|&(.., lead)| lead).fold(1.0, f64::max);
     let bar = |(y, color, lead): (f64, &str, f64)| {
         let length = (PANEL_WIDTH - PANEL_MARGIN) * lead / longest;
-        let label =
-            text([left + length + 4.0, y + 9.5], r#" font-size="10""#, &format!("{lead:.1}"));
+        let label = text([left + length + 4.0, y + 9.5], r#" font-size="10""#, &format!("{lead:.1}"));
         rectangle([left, y], [length, BAR_HEIGHT - 1.0], color) + &label
     };
     leads.into_iter().map(bar).collect()

@@ -19,8 +19,7 @@ pub struct Document {
 impl Document {
     /// Checks the file now, so that a mistake does not cost a whole run.
     pub fn open(path: &Path) -> Result<Self> {
-        let text =
-            fs::read_to_string(path).map_err(|error| format!("{}: {error}", path.display()))?;
+        let text = fs::read_to_string(path).map_err(|error| format!("{}: {error}", path.display()))?;
         if !text.contains(OPENING) {
             return Err(format!("{}: no line `{OPENING}KEY -->` to fill", path.display()).into());
         }
@@ -46,7 +45,7 @@ fn fill(text: &str, tables: &[Table]) -> Result<String> {
                 return Err(format!("`{line}` lacks its `{CLOSING}`").into());
             }
             let table = tables.iter().find(|table| table.key == key);
-            let body = table.map_or("Not measured.\n".into(), Table::to_string);
+            let body = table.map_or("No rows.\n".into(), Table::to_string);
             filled += &format!("\n{body}\n{CLOSING}\n");
         }
     }
@@ -59,8 +58,7 @@ mod tests {
 
     #[test]
     fn only_the_tables_change() {
-        let table =
-            || Table { key: "a", title: String::new(), head: vec!["x".into()], rows: vec![] };
+        let table = || Table { key: "a", title: String::new(), head: vec!["x".into()], rows: vec![] };
         let old = "Prose.\n<!-- table a -->\nold\n<!-- end -->\nMore.\n";
         let new = "Prose.\n<!-- table a -->\n\n| x |\n|---|\n\n<!-- end -->\nMore.\n";
         assert_eq!(fill(old, &[table()]).unwrap(), new);

@@ -38,13 +38,7 @@ fn backends(results: &Results) -> Vec<(String, Width)> {
     Width::ALL.into_iter().filter(present).map(|w| (Contender::Api(w).name(), w)).collect()
 }
 
-fn times(
-    key: &'static str,
-    title: &str,
-    results: &Results,
-    rows: &[Row],
-    wanted: impl Fn(Contender) -> bool,
-) -> Table {
+fn times(key: &'static str, title: &str, results: &Results, rows: &[Row], wanted: impl Fn(Contender) -> bool) -> Table {
     Table::grid(key, title, &named_rows(rows), &named_contenders(results, wanted), |row, who| {
         let unit = if matches!(row, Row::Function(_, Tier::Relaxed)) { ULP_PER_ULP16 } else { 1.0 };
         let time = Figure::run(results).of(row, who)?.median();
@@ -71,14 +65,11 @@ fn limit(results: &Results, rows: &[Row]) -> Table {
     let with_peak = |(name, width)| Some((name, (width, peak_multiply_adds(width)?)));
     let columns: Vec<_> = backends(results).into_iter().filter_map(with_peak).collect();
     let functions = rows.iter().map(|&row| (row.name(), Some(row)));
-    let lines: Vec<_> =
-        [("peak: multiply-adds a ns".into(), None)].into_iter().chain(functions).collect();
+    let lines: Vec<_> = [("peak: multiply-adds a ns".into(), None)].into_iter().chain(functions).collect();
     let title = "The limit: a call's time in multiply-adds at the CPU's peak";
     Table::grid("limit", title, &lines, &columns, |row, (width, peak)| match row {
         None => Some(number(peak)),
-        Some(row) => {
-            Some(number(peak * Figure::run(results).of(row, Contender::Api(width))?.median()))
-        }
+        Some(row) => Some(number(peak * Figure::run(results).of(row, Contender::Api(width))?.median())),
     })
 }
 
@@ -91,15 +82,12 @@ fn means(results: &Results, full: &[Row]) -> Table {
         ("libmvec at the same width", |width| vec![Contender::Libmvec(width)]),
         ("the faster of those two", |w| vec![Contender::Sleef(w), Contender::Libmvec(w)]),
     ];
-    let lines =
-        against.map(|(name, rivals)| (format!("full precision, against {name}"), Some(rivals)));
+    let lines = against.map(|(name, rivals)| (format!("full precision, against {name}"), Some(rivals)));
     let lines = [&lines[..], &[("relaxed, against full precision".into(), None)]].concat();
     let title = "Functions, how many times as fast: geometric means";
     Table::grid("function-means", title, &lines, &backends(results), |rivals, width| {
         let mean = match rivals {
-            Some(rivals) => {
-                Figure::run(results).mean_lead(full, Contender::Api(width), &rivals(width))
-            }
+            Some(rivals) => Figure::run(results).mean_lead(full, Contender::Api(width), &rivals(width)),
             None => Series::geometric_mean(full.iter().map(|&row| gain(results, row, width))),
         };
         mean.as_ref().map(ratio)

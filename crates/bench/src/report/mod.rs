@@ -18,16 +18,32 @@ use table::Table;
 /// Every table that has something to show.
 pub fn tables(results: &Results) -> Vec<Table> {
     let all = [setup(results)].into_iter().chain(functions::tables(results));
-    all.chain(shaders::tables(results)).filter(|table| !table.rows.is_empty()).collect()
+    let all = all.chain(shaders::tables(results)).chain([losses(results)]);
+    all.filter(|table| !table.rows.is_empty()).collect()
+}
+
+fn losses(results: &Results) -> Table {
+    let running = results.rows(|_| true).into_iter().map(|row| (row.name(), (row, Figure::run(results))));
+    let compiling = (shaders::shader_rows(results).into_iter())
+        .map(|row| (format!("compiling {}", row.name()), (row, Figure::compile(results))));
+    let lines: Vec<_> = running.chain(compiling).collect();
+    let columns = named_contenders(results, Contender::is_ours);
+    Table::grid("losses", "Where ulpine loses on one core", &lines, &columns, |(row, figure), who| {
+        let mut rivals = Contender::PEERS.to_vec();
+        if let Contender::Api(width) = who {
+            rivals.extend([Contender::Sleef(width), Contender::Libmvec(width)]);
+        }
+        let leads = rivals.into_iter().filter_map(|rival| Some((figure.lead(row, who, &[rival])?, rival)));
+        let (lead, rival) = leads.min_by(|(a, _), (b, _)| a.median().total_cmp(&b.median()))?;
+        (lead.median() < 1.0).then(|| format!("{:.2}× {}", lead.median(), rival.name()))
+    })
 }
 
 fn setup(results: &Results) -> Table {
     let machine = format!("{}, {} cores", os::cpu_name(), Cores::All.count());
     let versions = results.contenders.iter().map(|(who, version)| (who.name(), version));
     let lines: Vec<_> = [("CPU".into(), &machine)].into_iter().chain(versions).collect();
-    Table::grid("setup", "What was measured", &lines, &[("version".into(), ())], |version, ()| {
-        Some(version.clone())
-    })
+    Table::grid("setup", "What was measured", &lines, &[("version".into(), ())], |version, ()| Some(version.clone()))
 }
 
 /// One figure of the results, of which less is better.
@@ -70,9 +86,6 @@ fn named_rows(rows: &[Row]) -> Vec<(String, Row)> {
     rows.iter().map(|&row| (row.name(), row)).collect()
 }
 
-fn named_contenders(
-    results: &Results,
-    wanted: impl Fn(Contender) -> bool,
-) -> Vec<(String, Contender)> {
+fn named_contenders(results: &Results, wanted: impl Fn(Contender) -> bool) -> Vec<(String, Contender)> {
     results.present(wanted).into_iter().map(|who| (who.name(), who)).collect()
 }

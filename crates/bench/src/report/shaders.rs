@@ -94,9 +94,7 @@ fn means(results: &Results) -> Table {
         ("compiling everything", compile, &all, faster),
         ("everything", run, &all, ("the widest back end", &backends[..backends.len().min(1)])),
     ]
-    .map(|(what, figure, rows, (against, rivals))| {
-        (format!("{what}, against {against}"), (figure, rows, rivals))
-    });
+    .map(|(what, figure, rows, (against, rivals))| (format!("{what}, against {against}"), (figure, rows, rivals)));
     let title = "How many times as fast on one core: geometric means";
     let columns = named_contenders(results, Contender::is_ours);
     Table::grid("means", title, &lines, &columns, |(figure, rows, rivals), who| {

@@ -28,10 +28,7 @@ impl Table {
         let row = |(name, line): &(String, L)| {
             let cells: Vec<_> = columns.iter().map(|&(_, column)| cell(*line, column)).collect();
             let filled = cells.iter().map(|cell| cell.as_deref().unwrap_or(NONE).to_owned());
-            cells
-                .iter()
-                .any(Option::is_some)
-                .then(|| [name.clone()].into_iter().chain(filled).collect())
+            cells.iter().any(Option::is_some).then(|| [name.clone()].into_iter().chain(filled).collect())
         };
         Self {
             key,
@@ -49,8 +46,7 @@ impl Table {
 impl fmt::Display for Table {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let lines = || [&self.head].into_iter().chain(&self.rows);
-        let width =
-            |i: usize| lines().map(|line| escape(&line[i]).chars().count()).max().unwrap_or(0);
+        let width = |i: usize| lines().map(|line| escape(&line[i]).chars().count()).max().unwrap_or(0);
         let widths: Vec<usize> = (0..self.head.len()).map(width).collect();
         for (number, line) in lines().enumerate() {
             write!(f, "| {:1$} |", escape(&line[0]), widths[0])?;
@@ -59,9 +55,7 @@ impl fmt::Display for Table {
             }
             if number == 0 {
                 write!(f, "\n|{}|", "-".repeat(widths[0] + 2))?;
-                widths[1..]
-                    .iter()
-                    .try_for_each(|width| write!(f, "{}:|", "-".repeat(width + 1)))?;
+                widths[1..].iter().try_for_each(|width| write!(f, "{}:|", "-".repeat(width + 1)))?;
             }
             writeln!(f)?;
         }

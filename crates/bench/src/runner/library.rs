@@ -67,10 +67,7 @@ impl Runner for MathLibrary {
         });
         Ok(Box::new(Calls {
             loops: self.loops,
-            callee: Callee {
-                address: address.ok_or("it lacks this function")?,
-                is_binary: function.is_binary(),
-            },
+            callee: Callee { address: address.ok_or("it lacks this function")?, is_binary: function.is_binary() },
             inputs: function.inputs(),
             outputs: Vec::new(),
         }))

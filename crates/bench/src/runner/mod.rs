@@ -1,5 +1,6 @@
 //! The ways to run a workload: through Vulkan, through ulpine's Rust API, or by a math library.
 
+mod api;
 mod library;
 pub mod simd;
 mod vulkan;
@@ -42,10 +43,8 @@ pub trait Prepared {
 
 pub fn open(contender: Contender, cores: Cores, validate: bool) -> Result<Box<dyn Runner>> {
     Ok(match contender {
-        Contender::Driver | Contender::Lavapipe | Contender::SwiftShader => {
-            Box::new(vulkan::Client::open(validate)?)
-        }
-        Contender::Api(_) => return Err(format!("the library has no API for {cores:?}").into()),
+        Contender::Driver | Contender::Lavapipe | Contender::SwiftShader => Box::new(vulkan::Client::open(validate)?),
+        Contender::Api(width) => Box::new(api::Api::open(width, cores)?),
         Contender::Libm | Contender::Sleef(_) | Contender::Libmvec(_) => {
             Box::new(library::MathLibrary::open(contender)?)
         }

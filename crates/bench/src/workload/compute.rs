@@ -41,12 +41,10 @@ impl Kernel {
 
     pub fn load(self) -> Result<Workload> {
         let count = self.elements();
-        let bytes = |seed, top: f32| -> Vec<u8> {
-            random(seed).take(count as usize).map(|x| (x * top) as u8).collect()
-        };
-        let floats = |seed, count: u32, reach: f32| {
-            to_bytes(random(seed).take(count as usize).map(|x| (2.0 * x - 1.0) * reach))
-        };
+        let bytes =
+            |seed, top: f32| -> Vec<u8> { random(seed).take(count as usize).map(|x| (x * top) as u8).collect() };
+        let floats =
+            |seed, count: u32, reach: f32| to_bytes(random(seed).take(count as usize).map(|x| (2.0 * x - 1.0) * reach));
         let (mut buffers, groups) = match self {
             Self::VoxelLight => {
                 let side = VOXELS_ACROSS;

@@ -1,6 +1,8 @@
 //! The transcendental functions, each in the loop of `function.comp`.
 
-use std::{path::Path, process::Command};
+use std::path::Path;
+
+use ulpine_source::{Language, Source, Stage};
 
 use super::{Job, Resource, Workload, random, read_words, to_bytes, to_floats};
 use crate::Result;
@@ -72,9 +74,7 @@ impl Function {
 
     /// The starts of the timed loops, the probes, and the second arguments of both.
     pub fn inputs(&self) -> [Vec<f32>; 3] {
-        let spread = |seed, [low, high]: [f32; 2]| {
-            random(seed).take(COUNT).map(move |x| low + x * (high - low))
-        };
+        let spread = |seed, [low, high]: [f32; 2]| random(seed).take(COUNT).map(move |x| low + x * (high - low));
         // Half of the probes crowd towards 0 or 1, where cheap formulas cancel.
         let centre = if self.domain[0] > 0.0 { 1.0 } else { 0.0 };
         let probes = spread(2, self.domain).enumerate().map(|(i, x)| match i % 2 {
@@ -114,19 +114,13 @@ impl Function {
         if !binary.exists() {
             let glsl = if self.name == "atan2" { "atan" } else { self.name };
             let arguments = if self.is_binary() { "x,y" } else { "x" };
-            let compiled = Command::new("glslangValidator")
-                .args(["--quiet", "--target-env", "vulkan1.1"])
-                .args([format!("-DCALL={glsl}({arguments})"), format!("-DTIER={precision}")])
-                .args([format!("-DCOUNT={COUNT}"), format!("-DTURNS={TURNS}")])
-                .arg(format!("-DSTEP={STEP:e}"))
-                .arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("src/workload/function.comp"))
-                .arg("-o")
-                .arg(&binary)
-                .output()
-                .map_err(|error| format!("glslangValidator (Debian: glslang-tools): {error}"))?;
-            if !compiled.status.success() {
-                return Err(String::from_utf8_lossy(&compiled.stdout).into());
-            }
+            let definitions = format!(
+                "#version 450\n#define CALL {glsl}({arguments})\n#define TIER {precision}\n\
+                 #define COUNT {COUNT}\n#define TURNS {TURNS}\n#define STEP {STEP:e}\n"
+            );
+            let text = include_str!("function.comp").replace("#version 450\n", &definitions);
+            let source = Source::new(Language::Glsl(Stage::Compute), &text);
+            std::fs::write(&binary, source.environment("vulkan1.1").compile()?)?;
         }
         read_words(&binary)
     }

@@ -14,8 +14,7 @@ pub use mesh::{ATTRIBUTES, Mesh, VERTEX_BYTES};
 pub use texture::Texture;
 
 /// The fragment demos in `shaders/`.
-pub const DEMOS: [&str; 7] =
-    ["pbr", "raymarch", "atmosphere", "noise", "tonemap", "area_light", "material"];
+pub const DEMOS: [&str; 7] = ["pbr", "raymarch", "atmosphere", "noise", "tonemap", "area_light", "material"];
 
 /// The demo that is also drawn with ten times the pixels.
 pub const GROWING_DEMO: &str = "pbr";
@@ -194,7 +193,6 @@ pub fn to_floats(bytes: &[u8]) -> Vec<f32> {
 
 /// A repeatable stream of numbers from 0 to 1, from Knuth's 64-bit congruential generator.
 fn random(seed: u64) -> impl Iterator<Item = f32> {
-    let step =
-        |x: &u64| Some(x.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407));
+    let step = |x: &u64| Some(x.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407));
     std::iter::successors(Some(seed), step).skip(2).map(|x| (x >> 40) as f32 / (1 << 24) as f32)
 }

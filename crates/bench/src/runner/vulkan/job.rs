@@ -35,11 +35,8 @@ struct Frame {
 impl<'a> VulkanJob<'a> {
     pub fn new(client: &'a Client, workload: &'a Workload) -> Result<Self> {
         let mut owner = Owner { client, destructors: Vec::new() };
-        let descriptors: Vec<Descriptor> = workload
-            .resources
-            .iter()
-            .map(|resource| upload(&mut owner, resource))
-            .collect::<Result<_>>()?;
+        let descriptors: Vec<Descriptor> =
+            workload.resources.iter().map(|resource| upload(&mut owner, resource)).collect::<Result<_>>()?;
         let (set, layout) = owner.bind(&descriptors)?;
         let (work, output) = match (&workload.job, descriptors.last()) {
             (Job::Dispatch { shader, groups }, Some(&Descriptor::Buffer(_, last))) => {
@@ -80,12 +77,9 @@ impl Prepared for VulkanJob<'_> {
     fn compile(&mut self) -> Result<()> {
         let pipeline = match &self.work {
             Work::Dispatch(shader, _) => self.owner.compute_pipeline(shader, self.layout)?,
-            Work::Draw(draw, frame) => {
-                self.owner.graphics_pipeline(draw, self.layout, frame.pass)?
-            }
+            Work::Draw(draw, frame) => self.owner.graphics_pipeline(draw, self.layout, frame.pass)?,
         };
-        self.commands =
-            [self.record(pipeline, Share::Token)?, self.record(pipeline, Share::Whole)?];
+        self.commands = [self.record(pipeline, Share::Token)?, self.record(pipeline, Share::Whole)?];
         Ok(())
     }
 
@@ -100,13 +94,7 @@ impl Prepared for VulkanJob<'_> {
             let region = [memory::whole_level(0, draw.size)];
             // SAFETY: see the header of the parent module.
             client.submit(client.record(|commands| unsafe {
-                client.device.cmd_copy_image_to_buffer(
-                    commands,
-                    image,
-                    layout,
-                    self.output.handle,
-                    &region,
-                );
+                client.device.cmd_copy_image_to_buffer(commands, image, layout, self.output.handle, &region);
             })?)?;
         }
         Ok(self.output.read())
@@ -126,18 +114,11 @@ fn upload(owner: &mut Owner, resource: &Resource) -> Result<Descriptor> {
 impl Frame {
     fn new(owner: &mut Owner, draw: &Draw) -> Result<Self> {
         use vk::{BufferUsageFlags as BufferUsage, ImageUsageFlags as Usage};
-        let color = owner.image(
-            memory::COLOR,
-            draw.size,
-            1,
-            Usage::COLOR_ATTACHMENT | Usage::TRANSFER_SRC,
-        )?;
+        let color = owner.image(memory::COLOR, draw.size, 1, Usage::COLOR_ATTACHMENT | Usage::TRANSFER_SRC)?;
         let mut views = vec![color.view];
         let mut vertices_and_indices = None;
         if let Some(mesh) = &draw.mesh {
-            views.push(
-                owner.image(memory::DEPTH, draw.size, 1, Usage::DEPTH_STENCIL_ATTACHMENT)?.view,
-            );
+            views.push(owner.image(memory::DEPTH, draw.size, 1, Usage::DEPTH_STENCIL_ATTACHMENT)?.view);
             vertices_and_indices = Some([
                 owner.buffer(&mesh.vertices, BufferUsage::VERTEX_BUFFER)?,
                 owner.buffer(&mesh.index_bytes(), BufferUsage::INDEX_BUFFER)?,
@@ -159,8 +140,7 @@ impl Frame {
     fn record(&self, device: &Device, commands: vk::CommandBuffer, draw: &Draw, share: Share) {
         let [width, height] = share.of_frame(draw.size);
         let area = vk::Rect2D::from(vk::Extent2D { width, height });
-        let viewport =
-            vk::Viewport::default().width(width as f32).height(height as f32).max_depth(1.0);
+        let viewport = vk::Viewport::default().width(width as f32).height(height as f32).max_depth(1.0);
         let clears = [
             vk::ClearValue { color: vk::ClearColorValue { float32: [0.0, 0.0, 0.0, 1.0] } },
             vk::ClearValue { depth_stencil: vk::ClearDepthStencilValue { depth: 1.0, stencil: 0 } },
@@ -175,8 +155,7 @@ impl Frame {
             device.cmd_set_viewport(commands, 0, &[viewport]);
             device.cmd_set_scissor(commands, 0, &[area]);
             device.cmd_begin_render_pass(commands, &begin, vk::SubpassContents::INLINE);
-            if let (Some(mesh), Some([vertices, indices])) = (&draw.mesh, self.vertices_and_indices)
-            {
+            if let (Some(mesh), Some([vertices, indices])) = (&draw.mesh, self.vertices_and_indices) {
                 device.cmd_bind_vertex_buffers(commands, 0, &[vertices.handle], &[0]);
                 device.cmd_bind_index_buffer(commands, indices.handle, 0, vk::IndexType::UINT32);
                 device.cmd_draw_indexed(commands, share.of_indices(mesh), 1, 0, 0, 0);

@@ -31,10 +31,8 @@ pub struct Image {
 
 /// A copy between one whole colour level and tightly packed bytes.
 pub fn whole_level(level: u32, [width, height]: [u32; 2]) -> vk::BufferImageCopy {
-    let layers = vk::ImageSubresourceLayers::default()
-        .aspect_mask(vk::ImageAspectFlags::COLOR)
-        .mip_level(level)
-        .layer_count(1);
+    let layers =
+        vk::ImageSubresourceLayers::default().aspect_mask(vk::ImageAspectFlags::COLOR).mip_level(level).layer_count(1);
     let extent = vk::Extent3D { width, height, depth: 1 };
     vk::BufferImageCopy::default().image_subresource(layers).image_extent(extent)
 }
@@ -64,8 +62,7 @@ impl Owner<'_> {
             let handle = self.own(device.create_buffer(&info, None)?, Device::destroy_buffer);
             let memory = self.allocate(device.get_buffer_memory_requirements(handle))?;
             device.bind_buffer_memory(handle, memory, 0)?;
-            let start =
-                device.map_memory(memory, 0, vk::WHOLE_SIZE, Default::default())?.cast::<u8>();
+            let start = device.map_memory(memory, 0, vk::WHOLE_SIZE, Default::default())?.cast::<u8>();
             start.copy_from_nonoverlapping(contents.as_ptr(), contents.len());
             Ok(Buffer { handle, bytes: std::ptr::slice_from_raw_parts(start, contents.len()) })
         }
@@ -121,13 +118,7 @@ impl Owner<'_> {
             self.transition(commands, image, Layout::UNDEFINED, writable);
             // SAFETY: see the header of the parent module.
             unsafe {
-                device.cmd_copy_buffer_to_image(
-                    commands,
-                    staging.handle,
-                    image.handle,
-                    writable,
-                    &regions,
-                );
+                device.cmd_copy_buffer_to_image(commands, staging.handle, image.handle, writable, &regions);
             }
             self.transition(commands, image, writable, readable);
         })?)?;
@@ -138,18 +129,11 @@ impl Owner<'_> {
             .mipmap_mode(vk::SamplerMipmapMode::LINEAR)
             .max_lod(vk::LOD_CLAMP_NONE);
         // SAFETY: see the header of the parent module.
-        let sampler =
-            self.own(unsafe { device.create_sampler(&info, None) }?, Device::destroy_sampler);
+        let sampler = self.own(unsafe { device.create_sampler(&info, None) }?, Device::destroy_sampler);
         Ok(vk::DescriptorImageInfo { sampler, image_view: image.view, image_layout: readable })
     }
 
-    fn transition(
-        &self,
-        commands: vk::CommandBuffer,
-        image: Image,
-        from: vk::ImageLayout,
-        to: vk::ImageLayout,
-    ) {
+    fn transition(&self, commands: vk::CommandBuffer, image: Image, from: vk::ImageLayout, to: vk::ImageLayout) {
         let barrier = [vk::ImageMemoryBarrier::default()
             .src_access_mask(vk::AccessFlags::MEMORY_WRITE)
             .dst_access_mask(vk::AccessFlags::MEMORY_READ | vk::AccessFlags::MEMORY_WRITE)
@@ -159,8 +143,6 @@ impl Owner<'_> {
             .subresource_range(all_levels(COLOR))];
         let (all, flags) = (vk::PipelineStageFlags::ALL_COMMANDS, vk::DependencyFlags::empty());
         // SAFETY: see the header of the parent module.
-        unsafe {
-            self.client.device.cmd_pipeline_barrier(commands, all, all, flags, &[], &[], &barrier)
-        }
+        unsafe { self.client.device.cmd_pipeline_barrier(commands, all, all, flags, &[], &[], &barrier) }
     }
 }

@@ -61,9 +61,7 @@ impl Client {
 
     /// Records a command buffer, which lives as long as the client.
     fn record(&self, commands: impl FnOnce(vk::CommandBuffer)) -> Result<vk::CommandBuffer> {
-        let info = vk::CommandBufferAllocateInfo::default()
-            .command_pool(self.pool)
-            .command_buffer_count(1);
+        let info = vk::CommandBufferAllocateInfo::default().command_pool(self.pool).command_buffer_count(1);
         // SAFETY: see the module's header.
         unsafe {
             let buffer = self.device.allocate_command_buffers(&info)?[0];
@@ -85,9 +83,7 @@ impl Client {
         let (before, after) = (Stage::ALL_COMMANDS, Stage::ALL_COMMANDS | Stage::HOST);
         let flags = vk::DependencyFlags::empty();
         // SAFETY: see the module's header.
-        unsafe {
-            self.device.cmd_pipeline_barrier(commands, before, after, flags, &memory, &[], &[])
-        }
+        unsafe { self.device.cmd_pipeline_barrier(commands, before, after, flags, &memory, &[], &[]) }
     }
 
     fn submit(&self, commands: vk::CommandBuffer) -> Result<()> {
@@ -138,9 +134,7 @@ fn listen(
     loader: &ash::Entry,
     instance: &ash::Instance,
 ) -> Result<(debug_utils::Instance, vk::DebugUtilsMessengerEXT)> {
-    use vk::{
-        DebugUtilsMessageSeverityFlagsEXT as Severity, DebugUtilsMessageTypeFlagsEXT as Kind,
-    };
+    use vk::{DebugUtilsMessageSeverityFlagsEXT as Severity, DebugUtilsMessageTypeFlagsEXT as Kind};
 
     unsafe extern "system" fn note(
         _: Severity,

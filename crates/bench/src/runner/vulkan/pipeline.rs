@@ -22,16 +22,11 @@ impl Descriptor {
     }
 
     fn write(&self, device: &Device, set: vk::DescriptorSet, binding: u32) {
-        let write = vk::WriteDescriptorSet::default()
-            .dst_set(set)
-            .dst_binding(binding)
-            .descriptor_type(self.kind());
+        let write = vk::WriteDescriptorSet::default().dst_set(set).dst_binding(binding).descriptor_type(self.kind());
         let whole;
         let write = match self {
             Self::Buffer(_, buffer) => {
-                whole = [vk::DescriptorBufferInfo::default()
-                    .buffer(buffer.handle)
-                    .range(vk::WHOLE_SIZE)];
+                whole = [vk::DescriptorBufferInfo::default().buffer(buffer.handle).range(vk::WHOLE_SIZE)];
                 write.buffer_info(&whole)
             }
             Self::Texture(texture) => write.image_info(std::slice::from_ref(texture)),
@@ -87,33 +82,24 @@ impl Owner<'_> {
                 .final_layout(layout)
         };
         let color = [vk::AttachmentReference::default().layout(Layout::COLOR_ATTACHMENT_OPTIMAL)];
-        let depth = vk::AttachmentReference {
-            attachment: 1,
-            layout: Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL,
-        };
+        let depth = vk::AttachmentReference { attachment: 1, layout: Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL };
         let mut attachments = vec![attachment(COLOR, Layout::TRANSFER_SRC_OPTIMAL)];
         let mut subpass = [vk::SubpassDescription::default().color_attachments(&color)];
         if with_depth {
             attachments.push(attachment(DEPTH, depth.layout));
             subpass[0] = subpass[0].depth_stencil_attachment(&depth);
         }
-        let info =
-            vk::RenderPassCreateInfo::default().attachments(&attachments).subpasses(&subpass);
+        let info = vk::RenderPassCreateInfo::default().attachments(&attachments).subpasses(&subpass);
         // SAFETY: see the header of the parent module.
         let pass = unsafe { self.client.device.create_render_pass(&info, None) }?;
         Ok(self.own(pass, Device::destroy_render_pass))
     }
 
-    pub fn compute_pipeline(
-        &mut self,
-        shader: &[u32],
-        layout: vk::PipelineLayout,
-    ) -> Result<vk::Pipeline> {
+    pub fn compute_pipeline(&mut self, shader: &[u32], layout: vk::PipelineLayout) -> Result<vk::Pipeline> {
         let stage = self.stage(vk::ShaderStageFlags::COMPUTE, shader)?;
         let info = [vk::ComputePipelineCreateInfo::default().stage(stage).layout(layout)];
         // SAFETY: see the header of the parent module.
-        let made =
-            unsafe { self.client.device.create_compute_pipelines(Default::default(), &info, None) };
+        let made = unsafe { self.client.device.create_compute_pipelines(Default::default(), &info, None) };
         Ok(self.own(made.map_err(|(_, error)| error)?[0], Device::destroy_pipeline))
     }
 
@@ -132,25 +118,22 @@ impl Owner<'_> {
         let attributes = mesh_attributes();
         let mut input = vk::PipelineVertexInputStateCreateInfo::default();
         if has_mesh {
-            input = input
-                .vertex_binding_descriptions(&buffers)
-                .vertex_attribute_descriptions(&attributes);
+            input = input.vertex_binding_descriptions(&buffers).vertex_attribute_descriptions(&attributes);
         }
-        let assembly = vk::PipelineInputAssemblyStateCreateInfo::default()
-            .topology(vk::PrimitiveTopology::TRIANGLE_LIST);
-        let viewport =
-            vk::PipelineViewportStateCreateInfo::default().viewport_count(1).scissor_count(1);
+        let assembly =
+            vk::PipelineInputAssemblyStateCreateInfo::default().topology(vk::PrimitiveTopology::TRIANGLE_LIST);
+        let viewport = vk::PipelineViewportStateCreateInfo::default().viewport_count(1).scissor_count(1);
         let raster = vk::PipelineRasterizationStateCreateInfo::default()
             .cull_mode(if has_mesh { vk::CullModeFlags::BACK } else { vk::CullModeFlags::NONE })
             .line_width(1.0);
-        let samples = vk::PipelineMultisampleStateCreateInfo::default()
-            .rasterization_samples(vk::SampleCountFlags::TYPE_1);
+        let samples =
+            vk::PipelineMultisampleStateCreateInfo::default().rasterization_samples(vk::SampleCountFlags::TYPE_1);
         let depth = vk::PipelineDepthStencilStateCreateInfo::default()
             .depth_test_enable(has_mesh)
             .depth_write_enable(has_mesh)
             .depth_compare_op(vk::CompareOp::LESS);
-        let targets = [vk::PipelineColorBlendAttachmentState::default()
-            .color_write_mask(vk::ColorComponentFlags::RGBA)];
+        let targets =
+            [vk::PipelineColorBlendAttachmentState::default().color_write_mask(vk::ColorComponentFlags::RGBA)];
         let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&targets);
         let dynamic = vk::PipelineDynamicStateCreateInfo::default()
             .dynamic_states(&[vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR]);
@@ -167,9 +150,7 @@ impl Owner<'_> {
             .layout(layout)
             .render_pass(pass)];
         // SAFETY: see the header of the parent module.
-        let made = unsafe {
-            self.client.device.create_graphics_pipelines(Default::default(), &info, None)
-        };
+        let made = unsafe { self.client.device.create_graphics_pipelines(Default::default(), &info, None) };
         Ok(self.own(made.map_err(|(_, error)| error)?[0], Device::destroy_pipeline))
     }
 
@@ -188,8 +169,7 @@ impl Owner<'_> {
 
 fn mesh_attributes() -> Vec<vk::VertexInputAttributeDescription> {
     let attribute = |(location, (offset, floats))| {
-        let format =
-            if floats == 2 { vk::Format::R32G32_SFLOAT } else { vk::Format::R32G32B32_SFLOAT };
+        let format = if floats == 2 { vk::Format::R32G32_SFLOAT } else { vk::Format::R32G32B32_SFLOAT };
         vk::VertexInputAttributeDescription { location, binding: 0, format, offset }
     };
     (0..).zip(ATTRIBUTES).map(attribute).collect()
