@@ -20,8 +20,8 @@ pub(super) struct Fragment {
     /// The lanes that were killed or demoted.
     discarded: Variable,
     killed: Variable,
-    /// The pixel's column and row, if the shader has the built-in that gives them.
-    pub pixel: Option<[Value; 2]>,
+    /// Where input attachments are read: the pixel's column and row, and the view's layer.
+    pub pixel: Option<[Value; 3]>,
     has_killed: bool,
     /// Whether lanes have been discarded since the last look at whether any are left.
     has_discarded: bool,
@@ -37,11 +37,10 @@ impl Fragment {
             b.set(flag, no);
             flag
         });
-        let pixel = interface.built_in_inputs.contains(&BuiltIn::FragCoord).then(|| {
-            [0, 1].map(|axis| {
-                let centre = host.built_in(b, BuiltIn::FragCoord, axis);
-                b.f_to_i(centre)
-            })
+        let has = |built_in| interface.built_in_inputs.contains(&built_in);
+        let pixel = (has(BuiltIn::FragCoord) && has(BuiltIn::ViewIndex)).then(|| {
+            let [x, y] = [0, 1].map(|axis| host.built_in(b, BuiltIn::FragCoord, axis));
+            [b.f_to_i(x), b.f_to_i(y), host.built_in(b, BuiltIn::ViewIndex, 0)]
         });
         let uncovered = host.built_in(b, BuiltIn::HelperInvocation, 0);
         Some(Self { uncovered, discarded, killed, pixel, has_killed: false, has_discarded: false })

@@ -149,7 +149,9 @@ fn operation(image: Image, access: Access) -> Result<Operation> {
         Declared::DimCube => Dim::Cube,
         dim => return Err(unsupported!("images of {dim:?}")),
     };
-    let operation = Operation { dim, arrayed: image.arrayed, access };
+    // Each view reads its own layer of an input attachment.
+    let arrayed = image.arrayed || image.dim == Declared::DimSubpassData && matches!(access, Access::Read { .. });
+    let operation = Operation { dim, arrayed, access };
     let can_sample = !image.is_storage && !matches!(image.dim, Declared::DimBuffer | Declared::DimSubpassData);
     ensure!(can_sample || !operation.uses_sampler(), "this image cannot be sampled");
     ensure!(dim != Dim::D3 || !image.arrayed, "there are no arrays of 3D images");
@@ -280,11 +282,14 @@ impl<'a> Emitter<'a> {
     }
 
     fn texel_coordinates(&mut self, image: Image, operands: &Operands, count: usize) -> Result<Vec<Value>> {
+        if image.dim == Declared::DimSubpassData {
+            // Vulkan allows no other coordinate than (0, 0), which stands for the fragment's own.
+            let pixel = self.fragment.and_then(|fragment| fragment.pixel);
+            let pixel = pixel.ok_or_else(|| invalid!("only a fragment shader can use an input attachment"))?;
+            return Ok(pixel[..count].to_vec());
+        }
         let mut coordinates = self.numbers(operands.coordinate, Class::Integer, count)?;
         let offset = match operands.offset {
-            _ if image.dim == Declared::DimSubpassData => {
-                self.fragment.and_then(|fragment| fragment.pixel).map_or(Vec::new(), Vec::from)
-            }
             Some(_) => self.numbers(operands.offset, Class::Integer, count - usize::from(image.arrayed))?,
             None => Vec::new(),
         };

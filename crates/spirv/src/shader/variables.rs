@@ -120,6 +120,7 @@ impl Shader {
         if matches!(kind, InputAttachment(_)) {
             ensure!(self.interface.stage == Stage::Fragment, "only fragment shaders have input attachments");
             self.interface.need(BuiltIn::FragCoord);
+            self.interface.need(BuiltIn::ViewIndex);
         }
         let number =
             |decoration| decorations.get(id, decoration).ok_or_else(|| invalid!("a resource has no {decoration:?}"));
