@@ -178,3 +178,35 @@ fn target(
     let layout = ImageLayout::new(format, [width, height, 1], 1, 1)?;
     Ok(Image::new(&layout, Memory::new(texels.as_flattened_mut()))?)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::workload::Kernel;
+
+    fn token_output(row: Row) -> (Workload, Vec<u8>) {
+        let api = Api::open(Width::Bits128, Cores::One).unwrap();
+        let workload = row.load("".as_ref()).unwrap();
+        let mut job = api.prepare(row, &workload).unwrap();
+        job.compile().unwrap();
+        job.run(Share::Token).unwrap();
+        let output = job.output().unwrap();
+        drop(job);
+        (workload, output)
+    }
+
+    #[test]
+    fn a_token_dispatch_is_one_workgroup() {
+        let (workload, output) = token_output(Row::Kernel(Kernel::Copy));
+        let Resource::Storage(input) = &workload.resources[0] else { panic!("not a buffer") };
+        assert_eq!(output[..1024], input[..1024]);
+        assert_eq!(output[1024..2048], [0; 1024]);
+    }
+
+    /// Otherwise the sampling routine would be missing from the scene's compile time.
+    #[test]
+    fn a_token_of_the_scene_samples_its_texture() {
+        let (_, pixels) = token_output(Row::Triangles);
+        assert!(pixels.chunks(4).any(|pixel| pixel[0] > pixel[2]));
+    }
+}

@@ -72,7 +72,7 @@ chained_features! {
         storage_buffer16_bit_access: true,
         uniform_and_storage_buffer16_bit_access: true,
         storage_push_constant16: true,
-        storage_input_output16: false,
+        storage_input_output16: true,
     }
     PhysicalDevice8BitStorageFeatures {
         storage_buffer8_bit_access: true,

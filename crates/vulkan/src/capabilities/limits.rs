@@ -7,7 +7,7 @@ use ulpine::draw::{DrawState, PipelineState};
 use ulpine::{ImageLayout, MAX_BUFFER_BYTES, Sampler};
 
 pub const API_VERSION: u32 = vk::make_api_version(0, 1, 1, vk::HEADER_VERSION);
-/// We have no id from Khronos; this one lies outside both its range and PCI's.
+/// We have no id from Khronos or PCI-SIG; this one is far from any that they have given out.
 pub const VENDOR_ID: u32 = u32::from_be_bytes(*b"ulpn");
 pub const UUID: [u8; vk::UUID_SIZE] = *b"ulpine CPU JIT 1";
 

@@ -1,4 +1,4 @@
-//! A device with every feature enabled, and shorthands. Its objects last until the process ends.
+//! A device with the features that the tests use, and shorthands. Its objects last until the process ends.
 
 use std::ffi::CStr;
 use std::sync::LazyLock;
@@ -114,6 +114,7 @@ impl Gpu {
         let mut bytes = vk::PhysicalDevice8BitStorageFeatures::default();
         let mut shorts = vk::PhysicalDevice16BitStorageFeatures::default();
         let mut small = vk::PhysicalDeviceShaderFloat16Int8Features::default();
+        let mut atomics = vk::PhysicalDeviceShaderAtomicInt64Features::default();
         let mut multiview = vk::PhysicalDeviceMultiviewFeatures::default();
         let mut parameters = vk::PhysicalDeviceShaderDrawParametersFeatures::default();
         let mut sizes = vk::PhysicalDeviceSubgroupSizeControlFeatures::default();
@@ -123,6 +124,7 @@ impl Gpu {
             .push_next(&mut bytes)
             .push_next(&mut shorts)
             .push_next(&mut small)
+            .push_next(&mut atomics)
             .push_next(&mut multiview)
             .push_next(&mut parameters)
             .push_next(&mut sizes)
@@ -131,6 +133,7 @@ impl Gpu {
         let extensions = [
             ash::khr::buffer_device_address::NAME,
             ash::khr::_8bit_storage::NAME,
+            ash::khr::shader_atomic_int64::NAME,
             ash::khr::shader_float16_int8::NAME,
             ash::khr::timeline_semaphore::NAME,
             ash::ext::subgroup_size_control::NAME,

@@ -11,6 +11,7 @@ mod device;
 mod draw;
 mod formats;
 mod gpu;
+mod limits;
 mod scene;
 mod sync;
 mod transfer;
