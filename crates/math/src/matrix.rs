@@ -79,14 +79,16 @@ impl<'m, 'b, B: Builder> Minors<'m, 'b, B> {
         if let [row] = rows_in_set[..] {
             return self.elements[column * self.size + row];
         }
-        // The positive and the negative terms are summed apart, so that equal ones cancel exactly.
-        let [plus, minus] = [0, 1].map(|parity| {
-            let (element, minor) = factors(self, rows_in_set[parity]);
-            rows_in_set[parity..].iter().step_by(2).skip(1).fold(element * minor, |sum, &row| {
-                let (element, minor) = factors(self, row);
-                element.mul_add(minor, sum)
-            })
-        });
-        plus - minus
+        // Unfused, so that equal terms cancel exactly, and in the textbook's order, which the tolerances
+        // of Khronos's tests assume.
+        let mut term = |row| {
+            let (element, minor) = factors(self, row);
+            element * minor
+        };
+        let first = term(rows_in_set[0]);
+        (1..rows_in_set.len()).fold(first, |sum, place| match term(rows_in_set[place]) {
+            product if place % 2 == 0 => sum + product,
+            product => sum - product,
+        })
     }
 }
