@@ -37,7 +37,13 @@ pub fn encode(b: &mut Builder, format: Format, color: [Value; 4]) -> Vec<Value> 
 fn field(b: &mut Builder, channel: Channel, value: Value) -> Value {
     let (top, signed_top) = (channel.mask() as f32, (channel.mask() >> 1) as f32);
     let (low, high, scale) = match channel.numeric {
-        Numeric::Uint | Numeric::Sint => return value,
+        Numeric::Uint | Numeric::Sint if channel.bits == 32 => return value,
+        // Vulkan leaves an integer that does not fit undefined; programs expect it clamped, as on GPUs.
+        Numeric::Uint => return b.alu_imm(Alu::UMin, value, channel.mask()),
+        Numeric::Sint => {
+            let below_top = b.alu_imm(Alu::SMin, value, channel.mask() >> 1);
+            return b.alu_imm(Alu::SMax, below_top, !(channel.mask() >> 1));
+        }
         Numeric::Sfloat if channel.bits == 32 => return b.bitcast(value),
         Numeric::Sfloat => return b.to_half(value),
         Numeric::Ufloat => return b.exactly(|b| unsigned_float(b, value, channel.bits - 5)),
