@@ -135,7 +135,8 @@ impl Rules {
                 let deepest = depths.into_iter().fold(0.0, |most, depth| depth.abs().max(most));
                 f32::from_bits(deepest.to_bits() & f32::INFINITY.to_bits()) * f32::EPSILON
             }
-            _ => 1.0 / ((1 << format.bits()[0]) - 1) as f32,
+            // One step of 24 bits can be lost in an `f32`; Vulkan allows two.
+            _ => (1.0 / ((1 << format.bits()[0]) - 1) as f32).max(f32::EPSILON),
         };
         let slope = if steepest.is_finite() { steepest * bias.slope } else { 0.0 };
         match slope + step * bias.constant {
