@@ -112,10 +112,12 @@ impl Values {
     }
 
     fn holds(&self, actual: Number, expected: Number, scalar: Scalar, tolerance: Option<Tolerance>) -> Result<bool> {
-        let order = actual.compare(scalar.decode(scalar.encode(expected)?));
+        let order = actual.compare(scalar.convert(expected)?);
         let tolerance = tolerance.or(matches!(scalar, Scalar::Float(_)).then_some(FLOAT_TOLERANCE));
+        // Scripts allow exactly one step from a value that they give to a few more digits than an `f32` has.
+        let centre = if matches!(scalar, Scalar::Float(..=4)) { Scalar::Float(4).convert(expected)? } else { expected };
         let is_equal =
-            order == Some(Ordering::Equal) || tolerance.is_some_and(|it| it.allows(actual.to_f64(), expected.to_f64()));
+            order == Some(Ordering::Equal) || tolerance.is_some_and(|it| it.allows(actual.to_f64(), centre.to_f64()));
         Ok(match self.relation {
             Relation::Equal => is_equal,
             Relation::NotEqual => !is_equal,

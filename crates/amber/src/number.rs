@@ -105,18 +105,29 @@ impl Scalar {
             }
     }
 
-    /// The bits of `number`. An integer may be written in either signedness, as -1 or as 0xff.
+    /// The bits of `number`. As in Amber, an integer wraps and a 16-bit float is rounded toward zero:
+    /// scripts depend on both.
     pub fn encode(self, number: Number) -> Result<u64> {
-        let bits = self.size() * 8;
-        Ok(match self {
-            Self::Float(2) => f16::from_f64(number.to_f64()).to_bits().into(),
-            Self::Float(4) => (number.to_f64() as f32).to_bits().into(),
-            Self::Float(_) => number.to_f64().to_bits(),
-            _ => match number.to_integer() {
-                Some(value) if (-1 << (bits - 1)..1 << bits).contains(&value) => value as u64,
-                _ => fail!("{number} is not a whole number of {bits} bits"),
-            },
+        let single = number.to_f64() as f32;
+        Ok(match (self, number.to_integer()) {
+            (Self::Float(2), _) => {
+                let nearest = f16::from_f32(single);
+                (nearest.to_bits() - u16::from(nearest.to_f32().abs() > single.abs())).into()
+            }
+            (Self::Float(4), _) => single.to_bits().into(),
+            (Self::Float(_), _) => number.to_f64().to_bits(),
+            (_, Some(integer)) => integer as u64,
+            (_, None) => fail!("{number} is not a whole number"),
         })
+    }
+
+    /// `number` as this type holds it. An integer may be written in either signedness, as -1 or as
+    /// 0xff; one that fits neither stays as it is, and so equals nothing.
+    pub fn convert(self, number: Number) -> Result<Number> {
+        let bits = self.size() * 8;
+        let fits = matches!(self, Self::Float(_))
+            || number.to_integer().is_none_or(|it| (-1 << (bits - 1)..1 << bits).contains(&it));
+        Ok(if fits { self.decode(self.encode(number)?) } else { number })
     }
 
     /// The number in the low bits of `bits`.

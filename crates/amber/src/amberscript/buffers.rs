@@ -126,7 +126,7 @@ fn data(words: &mut Words, layout: &Layout) -> Result<Vec<u8>> {
             fail!("expected a number or `END`, found `{word}`");
         };
         numbers.push(number);
-        // A number that does not fit is blamed on its own line.
+        // A fraction among integers is blamed on its own line.
         field.scalar.encode(number).map(drop)
     })?;
     layout.encode(numbers.into_iter())

@@ -34,7 +34,10 @@ impl Parser {
         words.block(|words, keyword| {
             match keyword {
                 "ATTACH" => self.attach(words, &mut pipeline)?,
-                "SHADER_OPTIMIZATION" => self.attached(words, &mut pipeline)?.passes = list(words)?,
+                "SHADER_OPTIMIZATION" => {
+                    let attached = self.attached(words, &mut pipeline)?;
+                    attached.passes = list(words)?;
+                }
                 // These options are for the OpenCL compiler alone.
                 "COMPILE_OPTIONS" => _ = (self.attached(words, &mut pipeline)?, list(words)?),
                 "SUBGROUP" => self.subgroup(words, &mut pipeline)?,

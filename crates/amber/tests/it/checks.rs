@@ -23,7 +23,7 @@ fn amberscript() {
         ("i IDX 0 GT -6", "i IDX 0 GT -5", "`i` at byte 0: expected more than -5, actual -5"),
         ("i IDX 0 GE -5", "i IDX 0 GE -4", "`i` at byte 0: expected at least -4, actual -5"),
         ("i IDX 4 EQ 7", "i IDX 4 EQ 7 0", "byte 8 is outside `i`, which has 8 bytes"),
-        ("i IDX 4 EQ 0x7", "i IDX 4 EQ 0x100000007", "4294967303 is not a whole number of 32 bits"),
+        ("i IDX 4 EQ 0x7", "i IDX 4 EQ 0x100000007", "`i` at byte 4: expected 4294967303, actual 7"),
         ("big IDX 0 EQ 18446744073709551615", "big IDX 0 EQ 18446744073709551614", "`big` at byte 0"),
         ("f IDX 0 EQ 0.1", "f IDX 0 EQ 0.10000001", "`f` at byte 0: expected 0.10000001, actual 0.1"),
         ("f IDX 8 EQ NaN inf", "f IDX 8 EQ 0", "`f` at byte 8: expected 0, actual NaN"),

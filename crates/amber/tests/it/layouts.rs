@@ -47,6 +47,13 @@ fn series_count_and_wrap() {
 }
 
 #[test]
+fn data_are_cut_to_their_type() {
+    assert_eq!(verdict("[test]\nssbo 0 subdata uint8_t 0 258\nprobe ssbo uint8_t 0 0 == 2"), "passed");
+    let halves = "ssbo 0 subdata float16_t 0 -1.0009 1e9 inf\nprobe ssbo uint16_t 0 0 == 0xbc00 0x7bff 0x7c00";
+    assert_eq!(verdict(format!("[test]\n{halves}")), "passed");
+}
+
+#[test]
 fn a_vkscript_size_counts_elements_of_the_type_named_later() {
     assert_eq!(verdict("[test]\nssbo 0 3\nssbo 0 subdata ivec2 0 1 2\nprobe ssbo ivec2 0 16 == 0 0"), "passed");
     assert_eq!(verdict("[test]\nssbo 0 subdata i16vec3 0 1 2 3 4 5 6\nprobe ssbo int16_t 0 6 == 0 4"), "passed");
