@@ -6,6 +6,7 @@ mod interpolation;
 mod mistakes;
 mod output;
 mod rasterization;
+mod textures;
 mod vertices;
 
 use std::sync::LazyLock;
