@@ -4,6 +4,8 @@
 needs="
 host     glslangValidator       glslang-tools
 host     spirv-as               spirv-tools
+host     cbindgen               cbindgen
+host     cc                     gcc
 older    glslangValidator       glslang-tools
 older    spirv-as               spirv-tools
 older    qemu-x86_64            qemu-user
