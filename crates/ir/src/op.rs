@@ -43,7 +43,7 @@ pub enum Op {
     /// lanes takes consecutive elements. These have 4 bytes, or 1 or 2 if there is one address only.
     /// A run has at least two lanes.
     ReadRuns(Access),
-    /// `(base, offset)`: an element of 1, 2 or 4 bytes for each lane. The base is uniform, and the
+    /// `(base, offset)`: an element of 1, 2, 4 or 8 bytes for each lane. The base is uniform, and the
     /// offset an `I32` below 2³¹.
     Gather(Access),
     /// `(value, address)`, both uniform: the reverse of [`Op::Read`].
@@ -52,6 +52,7 @@ pub enum Op {
     /// outside the mask is not touched.
     WriteRuns(Access),
     /// `(value, mask, base, offset)`: the reverse of [`Op::Gather`] for the lanes in the mask, in order.
+    /// Elements have at most 4 bytes.
     Scatter(Access),
     /// `(callee, scratch, a, b, c)`, all uniform `I64`: calls an [`Entry`](crate::Entry).
     Call,

@@ -102,10 +102,8 @@ fn well_typed(function: &Function, regions: &Regions, value: Value) -> bool {
         (Op::Math(..), types) => types.iter().all(|&t| t == F32),
         (Op::Permute(_), &[a, b]) => a == b && a == *ty && a.bits() == 32,
         (Op::Shuffle, &[a, I32]) | (Op::First, &[a, Bool]) => a == *ty && a.bits() == 32,
-        (Op::Read(access), [I64]) => fits(*ty, access.bytes),
-        (Op::Gather(access), [I64, I32]) | (Op::Load(access), [I64, I32, I32, Bool]) => {
-            fits(*ty, access.bytes) && !ty.is_wide()
-        }
+        (Op::Read(access), [I64]) | (Op::Gather(access), [I64, I32]) => fits(*ty, access.bytes),
+        (Op::Load(access), [I64, I32, I32, Bool]) => fits(*ty, access.bytes) && !ty.is_wide(),
         (Op::ReadRuns(access), addresses) => fits(*ty, access.bytes) && runs(addresses, access.bytes),
         (Op::Write(access), &[a, I64]) => fits(a, access.bytes),
         (Op::Scatter(access), &[a, Bool, I64, I32]) | (Op::Store(access), &[I64, I32, I32, Bool, a]) => {

@@ -72,7 +72,9 @@ pub fn spell(isa: Isa, opcode: Opcode, wide: bool, operands: impl IntoIterator<I
                 instruction.set_op_kind(position, OpKind::Memory);
                 instruction.set_memory_base(memory.base);
                 if let Some((index, scale)) = memory.index {
-                    instruction.set_memory_index(register(index, Width::Full, isa, true));
+                    // A gather of 64-bit elements has half a register of offsets.
+                    let width = if width == Width::Half { width } else { Width::Full };
+                    instruction.set_memory_index(register(index, width, isa, true));
                     instruction.set_memory_index_scale(scale.into());
                 }
                 instruction.set_memory_displacement64(i64::from(memory.offset) as u64);

@@ -176,6 +176,8 @@ opcodes! {
     Insert16(X, X, MEM, I8) = VEX_Vpinsrw_xmm_xmm_r32m16_imm8 | EVEX_Vpinsrw_xmm_xmm_r32m16_imm8;
     GatherByVector(V, MEM, V) = VEX_Vpgatherdd_ymm_vm32y_ymm;
     Gather(V, MEM) = EVEX_Vpgatherdd_zmm_k1_vm32z;
+    GatherWideByVector(V, H, V) = VEX_Vpgatherdq_ymm_vm32x_ymm;
+    GatherWide(V, H) = EVEX_Vpgatherdq_zmm_k1_vm32y;
     Scatter(MEM, V) = EVEX_Vpscatterdd_vm32z_k1_zmm;
 
     // Between lanes.

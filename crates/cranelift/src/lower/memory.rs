@@ -87,15 +87,17 @@ impl Lowering<'_> {
     pub(super) fn gather_registers(&mut self, access: Access, base: clif::Value, offsets: &[clif::Value]) -> Registers {
         // Loading an offset back from the stack takes no vector unit, as extracting it would.
         let spilled = self.spill(0, offsets);
-        (0..offsets.len() as i32)
+        let shape = if access.bytes == 8 { types::I64X2 } else { types::I32X4 };
+        let width = shape.lane_count() as i32;
+        (0..4 * offsets.len() as i32 / width)
             .map(|register| {
                 let mut vector = None;
-                for lane in 0..4 {
-                    let offset = self.b.ins().uload32(MemFlagsData::trusted(), spilled, 16 * register + 4 * lane);
+                for lane in 0..width {
+                    let offset = self.b.ins().uload32(MemFlagsData::trusted(), spilled, 4 * (width * register + lane));
                     let address = self.b.ins().iadd(base, offset);
-                    let word = self.load(types::I32, access, address);
+                    let word = self.load(shape.lane_type(), access, address);
                     vector = Some(match vector {
-                        None => self.b.ins().scalar_to_vector(types::I32X4, word),
+                        None => self.b.ins().scalar_to_vector(shape, word),
                         Some(vector) => self.b.ins().insertlane(vector, word, lane as u8),
                     });
                 }

@@ -41,6 +41,7 @@ fn reads() {
             for shape in SHAPES {
                 let offset = case.index(shape, SPAN);
                 results.push(case.b.gather(ty, access, base, offset));
+                results.push(case.b.gather(Type::I64, Access::mutable(8).at(start), base, offset));
             }
             results.into_iter().for_each(|result| case.output(result));
         }

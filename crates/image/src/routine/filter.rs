@@ -23,7 +23,7 @@ impl Sampling<'_> {
     /// What each tap contributes: its texel or the border, compared with the reference if there is one.
     pub fn texels(&self, b: &mut Builder, footprint: &Footprint) -> Vec<[Value; 4]> {
         let taps = &footprint.taps;
-        let words: Vec<_> = taps.iter().map(|tap| self.image.load(b, tap.offset)).collect();
+        let words = self.image.load_pairs(b, &taps.iter().map(|tap| tap.offset).collect::<Vec<_>>());
         let mut texels = Vec::new();
         for (tap, words) in taps.iter().zip(words) {
             let mut texel = self.image.unpack(b, &words);

@@ -128,8 +128,48 @@ impl Image {
 
     /// The words of the texel at each lane's offset.
     pub fn load(self, b: &mut Builder, offset: Value) -> Vec<Value> {
+        self.load_bytes(b, offset, self.state.format.size())
+    }
+
+    /// The words of several texels, which come in pairs that are mostly side by side.
+    ///
+    /// A gather costs by the element, whatever its size, so one that takes a whole pair costs about half.
+    pub fn load_pairs(self, b: &mut Builder, offsets: &[Value]) -> Vec<Vec<Value>> {
+        let size = self.state.format.size();
+        if offsets.len() == 1 || !matches!(size, 1 | 2 | 4) {
+            return offsets.iter().map(|&offset| self.load(b, offset)).collect();
+        }
+        let together = offsets.chunks(2).fold(b.bool(true), |together, pair| {
+            let after = b.alu_imm(Alu::IAdd, pair[0], size as u32);
+            let adjacent = b.ieq(after, pair[1]);
+            b.and(together, adjacent)
+        });
+        // One pair shows that the image has room for the other lanes to read theirs at offset zero.
+        let apart = b.and_not(self.active, together);
+        let (some_together, some_apart) = (b.any(together), b.any(apart));
+        let as_pairs = b.and_not(some_together, some_apart);
+        let load_pair = |b: &mut Builder, offset| {
+            let zero = b.u32(0);
+            let offset = b.select(together, offset, zero);
+            match self.load_bytes(b, offset, 2 * size)[..] {
+                [both] => vec![both, b.alu_imm(Alu::UShr, both, 8 * size as u32)],
+                ref words => words.to_vec(),
+            }
+        };
+        let words = b.if_else(
+            as_pairs,
+            &vec![Type::I32; offsets.len()],
+            |b| offsets.chunks(2).flat_map(|pair| load_pair(b, pair[0])).collect(),
+            |b| offsets.iter().flat_map(|&offset| self.load(b, offset)).collect(),
+        );
+        words.into_iter().map(|word| vec![word]).collect()
+    }
+
+    fn load_bytes(self, b: &mut Builder, offset: Value, size: usize) -> Vec<Value> {
         let base = self.base(b);
-        texel::load(b, self.state.format, |b, access| b.gather(Type::I32, access, base, offset))
+        texel::assemble(b, size, 8, |b, access| {
+            b.gather(if access.bytes == 8 { Type::I64 } else { Type::I32 }, access, base, offset)
+        })
     }
 
     /// The channels that the view shows as red, green, blue and alpha.

@@ -20,19 +20,31 @@ pub fn component_type(numeric: Numeric) -> Type {
 }
 
 /// Assembles a texel's words. `load` zero-extends 1, 2 or 4 bytes at an offset within the texel to an `I32`.
-pub fn load(b: &mut Builder, format: Format, mut load: impl FnMut(&mut Builder, Access) -> Value) -> Vec<Value> {
-    let mut words = vec![b.u32(0); format.size().div_ceil(4)];
-    for piece in pieces(format) {
-        let (value, word) = (load(b, piece), &mut words[piece.offset as usize / 4]);
-        let placed = b.alu_imm(Alu::Shl, value, piece.offset % 4 * 8);
-        *word = b.or(*word, placed);
+pub fn load(b: &mut Builder, format: Format, load: impl FnMut(&mut Builder, Access) -> Value) -> Vec<Value> {
+    assemble(b, format.size(), 4, load)
+}
+
+/// The words of `size` bytes, from loads of at most `widest`. One of 8 bytes gives an `I64`.
+pub(crate) fn assemble(
+    b: &mut Builder,
+    size: usize,
+    widest: i32,
+    mut load: impl FnMut(&mut Builder, Access) -> Value,
+) -> Vec<Value> {
+    let mut words = vec![b.u32(0); size.div_ceil(4)];
+    for piece in pieces(size, widest) {
+        let value = load(b, piece);
+        for (part, word) in b.split_words(value).into_iter().zip(&mut words[piece.offset as usize / 4..]) {
+            let placed = b.alu_imm(Alu::Shl, part, piece.offset % 4 * 8);
+            *word = b.or(*word, placed);
+        }
     }
     words
 }
 
 /// The reverse of [`load`]: `store` is to write the low bytes of an `I32`.
 pub fn store(b: &mut Builder, format: Format, words: &[Value], mut store: impl FnMut(&mut Builder, Access, Value)) {
-    for piece in pieces(format) {
+    for piece in pieces(format.size(), 4) {
         let value = b.alu_imm(Alu::UShr, words[piece.offset as usize / 4], piece.offset % 4 * 8);
         store(b, piece, value);
     }
@@ -58,9 +70,10 @@ pub fn compare(b: &mut Builder, op: CompareOp, reference: Value, stored: Value) 
 }
 
 /// Covers a texel with the widest accesses that stay inside it.
-fn pieces(format: Format) -> impl Iterator<Item = Access> {
-    let size = format.size() as i32;
-    let piece =
-        move |offset: i32| (offset < size).then(|| Access::mutable(1 << (size - offset).min(4).ilog2()).at(offset));
+fn pieces(size: usize, widest: i32) -> impl Iterator<Item = Access> {
+    let size = size as i32;
+    let piece = move |offset: i32| {
+        (offset < size).then(|| Access::mutable(1 << (size - offset).min(widest).ilog2()).at(offset))
+    };
     std::iter::successors(piece(0), move |last| piece(last.offset + i32::from(last.bytes)))
 }

@@ -191,6 +191,20 @@ fn samples_follow_the_specification() {
     });
 }
 
+/// Away from all edges, texels are read in pairs.
+#[test]
+fn samples_well_inside_follow_it_too() {
+    cases(30, |rng| {
+        let mut case = Case::new(rng, Dim::D2, sample(Lod::Explicit));
+        let format = pick(rng, &[Format::R8_UNORM, Format::R16_SFLOAT, Format::R8G8_SNORM, Format::B8G8R8A8_UNORM]);
+        case.texture = Texture::plain(rng, format, [19, 8, 1], 2, 2);
+        case.texture.paint(|| [0; 4].map(|_| rng.f64()));
+        case.settings = Settings { magnify: Filter::Linear, minify: Filter::Linear, ..case.settings };
+        case.lookups.iter_mut().for_each(|lookup| lookup.coordinate[0] = 0.5 + lookup.coordinate[0] / 8.0);
+        case.check_sample();
+    });
+}
+
 #[test]
 fn unnormalized_coordinates_count_texels() {
     cases(10, |rng| {

@@ -92,10 +92,11 @@ impl Selector<'_> {
         if self.is_uniform(offset) {
             let address = base.indexed(self.scalar(offset), 1);
             self.read_at(value, access, address);
-        } else if access.bytes == 4 {
+        } else if access.bytes >= 4 {
             self.set_parts(value, |s, part| {
-                let address = base.indexed(s.part(offset, part), 1);
-                s.gather_words(address)
+                let wide = access.bytes == 8;
+                let offsets = if wide { s.half(offset, part) } else { s.part(offset, part) };
+                s.gather_words(base.indexed(offsets, 1), wide)
             });
         } else {
             let offsets = self.spread(offset, 0);
@@ -105,14 +106,19 @@ impl Selector<'_> {
         }
     }
 
-    fn gather_words(&mut self, address: Address) -> VReg {
+    fn gather_words(&mut self, address: Address, wide: bool) -> VReg {
+        let [by_vector, by_mask] = if wide {
+            [Opcode::GatherWideByVector, Opcode::GatherWide]
+        } else {
+            [Opcode::GatherByVector, Opcode::Gather]
+        };
         let all = self.mask_constant(|_| true);
         let all = self.expendable(all);
         // The result merges into this. Being new, it cannot share the register of the offsets.
         let blank = self.vector(Inst::new(Opcode::VZero));
         self.vector(match self.isa {
-            Isa::Avx2 => Inst::new(Opcode::GatherByVector).onto(blank).at(address).arg(all),
-            Isa::Avx512 => Inst::new(Opcode::Gather).onto(blank).at(address).masked(all),
+            Isa::Avx2 => Inst::new(by_vector).onto(blank).at(address).arg(all),
+            Isa::Avx512 => Inst::new(by_mask).onto(blank).at(address).masked(all),
         })
     }
 
