@@ -76,7 +76,8 @@ impl Machine {
 
     /// What a function with so many lanes is to be built for.
     pub fn target(&self, lanes: u32) -> Target {
-        Target { lanes, fma: self.isa.has_native_fma(), half: false }
+        let registers = if self.is_x86() { 16 } else { 32 };
+        Target { lanes, fma: self.isa.has_native_fma(), half: false, values_in_registers: registers * 4 / lanes }
     }
 
     /// Compiles a function in final form, and returns the code as text.

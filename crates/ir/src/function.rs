@@ -86,6 +86,8 @@ pub struct Target {
     pub fma: bool,
     /// Whether the back end takes [`Alu::FromHalf`] and [`Alu::ToHalf`].
     pub half: bool,
+    /// How many varying values of 32 bits the vector registers hold.
+    pub values_in_registers: u32,
 }
 
 impl Target {
@@ -94,7 +96,7 @@ impl Target {
 
     /// `lanes` lanes, with fused multiply-add and without conversions for 16-bit floats.
     pub const fn new(lanes: u32) -> Self {
-        Target { lanes, fma: true, half: false }
+        Target { lanes, fma: true, half: false, values_in_registers: 8 }
     }
 }
 

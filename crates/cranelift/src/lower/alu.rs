@@ -25,17 +25,22 @@ impl Lowering<'_> {
             };
             return self.define(value, smallvec![result]);
         }
-        let results = self.vector_alu(alu, inst, self.lanes_for(value));
+        let results = self.vector_alu(value, alu, inst);
         self.define_from_vectors(value, &results);
     }
 
-    fn vector_alu(&mut self, alu: Alu, inst: &Inst, lanes: usize) -> Registers {
-        let ty = self.function[inst.args[0]].ty;
+    fn vector_alu(&mut self, value: Value, alu: Alu, inst: &Inst) -> Registers {
+        let (ty, lanes) = (self.function[inst.args[0]].ty, self.lanes_for(value));
         let mut operands = SmallVec::<[Registers; 3]>::new();
         match alu {
             Alu::Select => return self.select(inst, lanes),
             Alu::Shl | Alu::UShr | Alu::SShr => return self.shift(alu, inst, lanes),
-            Alu::Fma => operands.extend(inst.args.iter().map(|&arg| self.fma_operand(arg, lanes))),
+            Alu::Fma => {
+                // On x86 the result replaces the first factor, which has to be copied unless it ends here.
+                let [a, b, c] = inst.operands();
+                let ordered = if self.ends_at(b, value) && !self.ends_at(a, value) { [b, a, c] } else { [a, b, c] };
+                operands.extend(ordered.map(|arg| self.fma_operand(arg, lanes)));
+            }
             _ => operands.extend(inst.args.iter().map(|&arg| self.vectors(arg, lanes))),
         }
         // Cranelift would build these masks anew for every register.
@@ -139,6 +144,11 @@ impl Lowering<'_> {
                 self.b.ins().fcvt_from_sint(types::F64X2, longs)
             }),
         }
+    }
+
+    fn ends_at(&self, operand: Value, user: Value) -> bool {
+        let operand = self.function.operands_of(Alu::FNeg, operand).map_or(operand, |[positive]| positive);
+        !self.uniformity.is_uniform(operand) && self.last_users[operand] == Some(user)
     }
 
     /// Negates right at the multiply-add, where Cranelift folds the sign into the instruction.

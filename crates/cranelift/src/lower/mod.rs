@@ -35,6 +35,7 @@ pub(crate) fn lower(machine: &Machine, function: &Function, address_of: &dyn Fn(
         lanes: function.target().lanes as usize,
         params: b.block_params(entry).to_vec(),
         kept_on_stack: values::used_as_vectors_in_inner_loops(function, &uniformity),
+        last_users: values::last_users(function, &regions),
         homes: SideTable::new(function, Home::default()),
         targets: SideTable::new(function, None),
         buffers: [None; 2],
@@ -59,6 +60,7 @@ struct Lowering<'a> {
     b: FunctionBuilder<'a>,
     params: Vec<clif::Value>,
     kept_on_stack: SideTable<bool>,
+    last_users: SideTable<Option<Value>>,
     homes: SideTable<Home>,
     /// Where control goes on after each block or branch, and where each loop starts.
     targets: SideTable<Option<clif::Block>>,

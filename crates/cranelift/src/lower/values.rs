@@ -9,8 +9,8 @@
 
 use cranelift_codegen::ir::{self as clif, Endianness, InstBuilder, MemFlagsData, StackSlotData, StackSlotKind, types};
 use smallvec::{SmallVec, smallvec};
-use ulpine_ir::analysis::Uniformity;
-use ulpine_ir::{Function, Op, SideTable, Type, Value};
+use ulpine_ir::analysis::{Regions, Uniformity};
+use ulpine_ir::{Alu, Function, Op, SideTable, Type, Value};
 
 use super::Lowering;
 
@@ -44,6 +44,19 @@ pub(super) fn used_as_vectors_in_inner_loops(function: &Function, uniformity: &U
         depths[value] = depth;
     }
     used
+}
+
+/// The instruction that needs each value last, if that is in the value's own region. A negation is folded
+/// into its users, so they count as users of its operand.
+pub(super) fn last_users(function: &Function, regions: &Regions) -> SideTable<Option<Value>> {
+    let mut users = SideTable::new(function, None);
+    for (value, inst) in function.iter() {
+        for &arg in &inst.args {
+            let arg = function.operands_of(Alu::FNeg, arg).map_or(arg, |[positive]| positive);
+            users[arg] = (regions.parent(arg) == regions.parent(value)).then_some(value);
+        }
+    }
+    users
 }
 
 pub(super) fn vector_type(ty: Type) -> clif::Type {

@@ -80,6 +80,10 @@ impl Builder {
         match (inst.op, &inst.args[..]) {
             (Op::Alu(Alu::Select), &[condition, a, b]) => self.simplify_select(condition, a, b),
             (Op::Alu(alu), &[a]) => self.simplify_unary(alu, a),
+            // What is left of an unsigned conversion whose high half is known to be zero.
+            (Op::Alu(Alu::Fma), &[a, b, c]) if matches!(self.function[c].op, Op::Alu(Alu::IToF32 | Alu::IToF64)) => {
+                (self.number_of(a)? * self.number_of(b)? == 0.0).then_some(c)
+            }
             (Op::Alu(alu), &[a, b]) if self.type_of(a).is_float() => self.simplify_float(alu, a, b),
             (Op::Alu(alu), &[a, b]) => match self.as_constant(b) {
                 Some(bits) => self.simplify_with_constant(alu, a, bits),
@@ -108,10 +112,42 @@ impl Builder {
         self.function.operands_of(alu, value).map(|[operand]| operand)
     }
 
+    fn number_of(&self, value: Value) -> Option<f64> {
+        let bits = self.as_constant(value)?;
+        Some(if self.type_of(value) == Type::F32 { f32::from_bits(bits as u32).into() } else { f64::from_bits(bits) })
+    }
+
+    /// The bits of an integer that are not known to be zero, looking `depth` operations deep.
+    fn possible_bits(&self, value: Value, depth: u32) -> u64 {
+        let inst = &self.function[value];
+        let operand = |index: usize| self.possible_bits(inst.args[index], depth - 1);
+        let count = inst.args.get(1).and_then(|&count| self.as_constant(count)).filter(|&count| count < 64);
+        let possible = match (inst.op, count) {
+            (Op::Const(bits), _) => bits,
+            (Op::Load(access) | Op::Read(access) | Op::Gather(access), _) => u64::MAX >> (64 - 8 * access.bytes),
+            _ if depth == 0 => u64::MAX,
+            (Op::Alu(Alu::And), _) => operand(0) & operand(1),
+            (Op::Alu(Alu::Or | Alu::Xor), _) => operand(0) | operand(1),
+            (Op::Alu(Alu::Select), _) => operand(1) | operand(2),
+            (Op::Alu(Alu::Shl), Some(count)) => operand(0) << count,
+            (Op::Alu(Alu::UShr), Some(count)) => operand(0) >> count,
+            (Op::Alu(Alu::ZExt), _) => operand(0),
+            _ => u64::MAX,
+        };
+        possible & inst.ty.ones()
+    }
+
     fn simplify_unary(&mut self, alu: Alu, a: Value) -> Option<Value> {
         use Alu::*;
-        let Op::Alu(inner) = self.function[a].op else { return None };
-        let operand = self.function[a].args[0];
+        let operand = *self.function[a].args.first()?;
+        let inner = match (alu, self.function[a].op) {
+            (_, Op::Alu(inner)) => inner,
+            // Reading it again as a float spares the move between register files.
+            (Bitcast, Op::Read(access)) if access.invariant && access.bytes == 4 && self.type_of(a) == Type::I32 => {
+                return Some(self.read(Type::F32, access, operand));
+            }
+            _ => return None,
+        };
         match (alu, inner) {
             (Not, Not) | (FNeg, FNeg) | (Bitcast, Bitcast) | (Narrow, ZExt | SExt) | (Demote, Promote) => Some(operand),
             (FAbs, FNeg | FAbs) => Some(self.fabs(operand)),
@@ -159,7 +195,7 @@ impl Builder {
             if ty == Type::F32 { f32::from_bits(bits as u32).into() } else { f64::from_bits(bits) }
         };
         let normal_power_of_two = |x: f64| x.to_bits() << 12 == 0 && (1e-37..1e37).contains(&x.abs());
-        match (alu, self.as_constant(b).map(number), self.operand_of(Alu::FNeg, b)) {
+        match (alu, self.number_of(b), self.operand_of(Alu::FNeg, b)) {
             (Alu::FMul | Alu::FDiv, Some(1.0), _) => Some(a),
             (Alu::FMul, Some(-1.0), _) => Some(self.fneg(a)),
             (Alu::FAdd | Alu::FSub, Some(zero @ 0.0), _) if zero.is_sign_negative() == (alu == Alu::FAdd) => Some(a),
@@ -193,6 +229,13 @@ impl Builder {
             IEq | SLt | ULt if a == b => Some(self.bool(alu == IEq)),
             And if opposites => Some(self.zero(ty)),
             Or | Xor if opposites => Some(self.constant(ty, u64::MAX)),
+            // Constants move outward, where they meet, and leave more sums to share.
+            IAdd if ty == Type::I32 => {
+                let split = |value, other| self.with_constant(IAdd, value).map(|(x, bits)| (x, other, bits));
+                let (x, y, bits) = split(a, b).or(split(b, a))?;
+                let sum = self.iadd(x, y);
+                Some(self.alu_imm(IAdd, sum, bits as i64))
+            }
             ISub => {
                 self.function.operands_of(IAdd, a).and_then(|[x, y]| (y == b).then_some(x).or((x == b).then_some(y)))
             }
@@ -204,6 +247,7 @@ impl Builder {
         use Alu::*;
         let ty = self.type_of(a);
         let width = u64::from(ty.bits());
+        let possible = if matches!(alu, And | UShr) { self.possible_bits(a, 3) } else { u64::MAX };
         let imm = |b: &mut Self, alu, a, bits: u64| Some(b.alu_imm(alu, a, bits as i64));
         match (alu, bits) {
             (IAdd | Or | Xor | Shl | UShr | SShr | UMax, 0) | (IMul | UDiv, 1) => Some(a),
@@ -216,6 +260,13 @@ impl Builder {
             (IMul, _) if bits.is_power_of_two() => imm(self, Shl, a, bits.ilog2().into()),
             (UDiv, _) if bits.is_power_of_two() => imm(self, UShr, a, bits.ilog2().into()),
             (Shl | UShr | SShr, _) if bits >= width => imm(self, alu, a, bits % width),
+            (And, _) if possible & !bits == 0 => Some(a),
+            (And, _) if possible & bits == 0 => Some(self.zero(ty)),
+            (UShr, _) if possible >> bits == 0 => Some(self.zero(ty)),
+            (IMul | Shl, _) if let Some((x, addend)) = self.with_constant(IAdd, a) => {
+                let scaled = imm(self, alu, x, bits)?;
+                imm(self, IAdd, scaled, eval(alu, ty, [addend, bits, 0]))
+            }
             (IAdd | IMul | And | Or | Xor | SMin | SMax | UMin | UMax, _) => {
                 let (x, inner) = self.with_constant(alu, a)?;
                 imm(self, alu, x, eval(alu, ty, [inner, bits, 0]))

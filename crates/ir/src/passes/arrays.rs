@@ -41,11 +41,12 @@ pub(super) fn run(function: &Function) -> Option<Function> {
         let (ty, length) = (function[variable].ty, length(function, variable));
         let args = rw.values(&inst.args);
         let (index, stored) = (args[0], args.get(1).copied());
+        let uniform = uniformity.is_uniform(inst.args[0]);
         let result = match &homes[&variable] {
             Home::Table(_) if stored.is_some() => None,
             Home::Table(elements) => {
                 let halves = tables.entry(variable).or_insert_with(|| table_halves(elements, ty, length));
-                let words: Vec<Value> = halves.iter().map(|words| rw.b.lookup(words, index)).collect();
+                let words: Vec<Value> = halves.iter().map(|words| look_up(&mut rw.b, words, index, uniform)).collect();
                 Some(rw.b.join_words(ty, &words))
             }
             Home::Selects => {
@@ -54,8 +55,7 @@ pub(super) fn run(function: &Function) -> Option<Function> {
             }
             Home::Scratch => {
                 let index = rw.b.alu_imm(Alu::UMin, index, length - 1);
-                let element =
-                    Element { start: bases[&variable], ty, index, uniform: uniformity.is_uniform(inst.args[0]) };
+                let element = Element { start: bases[&variable], ty, index, uniform };
                 element.access(&mut rw.b, stored)
             }
         };
@@ -88,6 +88,16 @@ fn choose_homes(function: &Function) -> FxHashMap<Value, Home> {
 fn table_halves(elements: &FxHashMap<u64, u64>, ty: Type, length: u32) -> Vec<Vec<u32>> {
     let word = |half: u32, index: u32| elements.get(&index.into()).map_or(0, |bits| (bits >> (32 * half)) as u32);
     (0..Frame::rows_of(ty)).map(|half| (0..length).map(|index| word(half, index)).collect()).collect()
+}
+
+fn look_up(b: &mut Builder, words: &[u32], index: Value, uniform: bool) -> Value {
+    if !uniform || b.as_constant(index).is_some() {
+        return b.lookup(words, index);
+    }
+    let index = b.alu_imm(Alu::UMin, index, words.len() as u32 - 1);
+    let (base, offset) = (b.data(words), b.alu_imm(Alu::Shl, index, 2));
+    let address = b.address(base, offset);
+    b.read(Type::I32, Access::invariant(4), address)
 }
 
 fn access_by_selects(

@@ -5,7 +5,7 @@
 //! with fused multiply-add gets the same bits.
 
 use super::rewrite::{Rewriter, rewrite};
-use crate::{Alu, Function, Inst, Op, SideTable, Value};
+use crate::{Alu, Function, Inst, Op, SideTable, Type, Value};
 
 /// Dividing three components by one length is where a reciprocal starts to pay.
 const SHARED_DIVISIONS: u32 = 3;
@@ -29,24 +29,33 @@ pub(super) fn drop_zeros(function: &Function) -> Option<Function> {
     })
 }
 
-/// Divisions by one value become multiplications by its reciprocal. Price: 1.5 ULP instead of 0.5.
-pub(super) fn share_reciprocals(function: &Function) -> Option<Function> {
+/// Divisions by one value, or by a constant, become multiplications by its reciprocal. Price: 1.5 ULP
+/// instead of 0.5.
+pub(super) fn use_reciprocals(function: &Function) -> Option<Function> {
     let mut divisions = SideTable::new(function, 0);
-    let mut worthwhile = false;
-    // A constant divisor is shared by unrelated code, which expects `255.0 / 255.0` to be 1.
-    let candidate = |inst: &Inst| inexact(inst, &[Alu::FDiv]) && function.constant(inst.args[1]).is_none();
-    for (_, inst) in function.iter().filter(|(_, inst)| candidate(inst)) {
-        divisions[inst.args[1]] += 1;
-        worthwhile |= divisions[inst.args[1]] >= SHARED_DIVISIONS;
-    }
-    worthwhile.then(|| {
+    let is_division = |inst: &Inst| inexact(inst, &[Alu::FDiv]);
+    function.iter().filter(|(_, inst)| is_division(inst)).for_each(|(_, inst)| divisions[inst.args[1]] += 1);
+    let chosen = |inst: &Inst| {
+        is_division(inst)
+            && match function.constant(inst.args[1]) {
+                Some(bits) => inst.ty == Type::F32 && is_rounded(f32::from_bits(bits as u32)),
+                None => divisions[inst.args[1]] >= SHARED_DIVISIONS,
+            }
+    };
+    function.iter().any(|(_, inst)| chosen(inst)).then(|| {
         rewrite(function, |rw, _, inst| {
-            let [a, b] = (candidate(inst) && divisions[inst.args[1]] >= SHARED_DIVISIONS).then(|| rw.operands(inst))?;
+            let [a, b] = chosen(inst).then(|| rw.operands(inst))?;
             let one = rw.b.float(inst.ty, 1.0);
             let reciprocal = rw.b.fdiv(one, b);
             Some(rw.b.fmul(a, reciprocal))
         })
     })
+}
+
+/// Whether a divisor, like π or 1.2, has lost digits already. From one like 255 or 2.5 people expect exact
+/// quotients, so those stay divisions.
+fn is_rounded(divisor: f32) -> bool {
+    divisor.fract() != 0.0 && divisor.to_bits().trailing_zeros() < 12 && divisor * divisor.recip() == 1.0
 }
 
 /// Fuses a product into the sums that use it, if nothing else does. Price: one rounding fewer.

@@ -13,6 +13,8 @@ mod math;
 mod memory;
 mod predicate;
 mod rewrite;
+mod schedule;
+mod sink;
 mod ssa;
 mod unroll;
 
@@ -53,7 +55,7 @@ pub fn optimize(function: Function, settings: Settings) -> Function {
     if settings.contract {
         p.run("drop zeros", contract::drop_zeros);
         p.run("math patterns", math::patterns::run);
-        p.run("share reciprocals", contract::share_reciprocals);
+        p.run("use reciprocals", contract::use_reciprocals);
         p.run("fuse", contract::fuse);
     }
     p.run("lower math", if settings.contract { math::lower_in_pairs } else { math::lower });
@@ -65,6 +67,8 @@ pub fn optimize(function: Function, settings: Settings) -> Function {
     p.run("memory", memory::run);
     p.run("hoist", hoist::run);
     p.run("cancel", cancel::run);
+    p.run("sink", sink::run);
+    p.run("schedule", schedule::run);
 
     if cfg!(debug_assertions) {
         p.check("all passes", verify_final);
