@@ -191,9 +191,6 @@ impl Builder {
 
     fn simplify_float(&mut self, alu: Alu, a: Value, b: Value) -> Option<Value> {
         let ty = self.type_of(a);
-        let number = |bits| {
-            if ty == Type::F32 { f32::from_bits(bits as u32).into() } else { f64::from_bits(bits) }
-        };
         let normal_power_of_two = |x: f64| x.to_bits() << 12 == 0 && (1e-37..1e37).contains(&x.abs());
         match (alu, self.number_of(b), self.operand_of(Alu::FNeg, b)) {
             (Alu::FMul | Alu::FDiv, Some(1.0), _) => Some(a),

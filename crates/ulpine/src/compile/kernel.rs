@@ -7,7 +7,7 @@ use super::machine::Machine;
 use super::perf_map;
 #[cfg(feature = "testing")]
 use crate::testing::Interpret;
-use crate::{Error, Options, Result, Shader};
+use crate::{Error, Options, ResourceKind, Result, Shader};
 
 /// Callable code, which is freed when this is dropped.
 #[derive(Debug)]
@@ -78,7 +78,9 @@ impl Options {
             return Err(Error::argument(format!("the subgroup size {size} is not 4, 8, 16 or 32")));
         }
         let machine = Machine::new(self)?;
-        let lanes = self.lanes.unwrap_or(machine.preferred_lanes());
+        let is_sampled = |kind| matches!(kind, ResourceKind::SampledImage | ResourceKind::CombinedImageSampler);
+        let samples = shader.is_some_and(|shader| shader.interface().resources.iter().any(|r| is_sampled(r.kind)));
+        let lanes = self.lanes.unwrap_or(machine.preferred_lanes(samples));
         let target = machine.target(match shader.map(Shader::interface) {
             Some(interface) if interface.uses.subgroups => size,
             // Such workgroups cannot share a batch, so further lanes would stand idle.

@@ -65,9 +65,15 @@ impl Machine {
         }
     }
 
-    /// Enough lanes for independent registers to hide the latency of a chain of operations.
-    pub fn preferred_lanes(&self) -> u32 {
-        if self.backend() == Backend::Avx512 { 32 } else { 16 }
+    /// Four registers to a value hide the latency of a chain of operations, and measure faster than two even
+    /// where they spill. Only sampling on Cranelift, which gathers lane by lane, is better off with two.
+    pub fn preferred_lanes(&self, samples: bool) -> u32 {
+        match self.backend() {
+            Backend::Avx512 => 64,
+            Backend::Avx2 => 32,
+            _ if samples => 8,
+            _ => 16,
+        }
     }
 
     /// With `lanes` lanes, or the fewest that the back end takes.
