@@ -9,7 +9,7 @@ use crate::allocate::{Allocation, Move, Place};
 use crate::encode::{self, Memory, Operand, spell};
 use crate::inst::{Address, Base, Inst, Role};
 use crate::machine::{Kind, Label, Program, Step, VReg};
-use crate::opcode::Opcode;
+use crate::opcode::{Cond, Opcode};
 use crate::pool::Pool;
 use crate::register::{Class, Reg, RegSet};
 
@@ -95,31 +95,54 @@ impl Emitter<'_> {
 
     fn body(&mut self) -> Result {
         let (steps, allocation) = (&self.program.steps, self.allocation);
-        let mut merged_jump = None;
-        for (at, moves) in (0..steps.len()).zip(allocation.moves_from(0)) {
+        let mut pending = allocation.moves_from(0);
+        let mut at = 0;
+        while let (Some(step), Some(moves)) = (steps.get(at), pending.next()) {
             moves.iter().try_for_each(|&(_, step)| self.copy(step))?;
-            let no_moves_follow = || allocation.moves_from(at + 1).next().is_none_or(<[_]>::is_empty);
-            match steps[at..] {
-                [Step::Inst(ref inst), ..] => self.instruction(inst)?,
-                [Step::Label(label), ..] => self.labels[label.index()] = self.offset,
-                [Step::Branch(cond, over), Step::Jump(target, _), Step::Label(next), ..]
-                    if over == next && no_moves_follow() =>
-                {
-                    self.jump((!cond).jump(), target)?;
-                    merged_jump = Some(at + 1);
+            match *step {
+                Step::Inst(ref inst) => self.instruction(inst)?,
+                Step::Label(label) => self.labels[label.index()] = self.offset,
+                Step::Jump(target, _) => self.go_to(target, at + 1)?,
+                Step::Branch(cond, target) => {
+                    let merged = self.branch(cond, target, at + 1)?;
+                    pending.by_ref().take(merged).for_each(drop);
+                    at += merged;
                 }
-                [Step::Branch(cond, target), ..] => self.jump(cond.jump(), target)?,
-                [Step::Jump(target, _), Step::Label(next), ..] if target == next => {}
-                [Step::Jump(..), ..] if merged_jump == Some(at) => {}
-                [Step::Jump(target, _), ..] => self.jump(Code::Jmp_rel32_64, target)?,
-                [Step::Call(_), ..] => {
+                Step::Call(_) => {
                     self.put(Instruction::with(Code::VEX_Vzeroupper))?;
                     self.put(Instruction::with1(Code::Call_rm64, Register::RAX)?)?;
                 }
-                [Step::Return, ..] | [] => self.epilogue()?,
+                Step::Return => self.epilogue()?,
             }
+            at += 1;
         }
         Ok(())
+    }
+
+    /// A branch over a jump that needs no moves becomes one branch. Returns how many steps from
+    /// `next` on it has dealt with.
+    fn branch(&mut self, cond: Cond, target: Label, next: usize) -> Result<usize> {
+        let bare = |count| self.allocation.moves_from(next).take(count).all(<[_]>::is_empty);
+        match self.program.steps[next..] {
+            [Step::Jump(out, _), Step::Label(over), Step::Jump(on, _), ..]
+                if over == target && bare(3) =>
+            {
+                self.jump(cond.jump(), on)?;
+                self.go_to(out, next + 3).map(|()| 3)
+            }
+            [Step::Jump(out, _), Step::Label(over), ..] if over == target && bare(1) => {
+                self.jump((!cond).jump(), out).map(|()| 2)
+            }
+            _ => self.jump(cond.jump(), target).map(|()| 0),
+        }
+    }
+
+    /// Jumps, unless the step at `next` is the target.
+    fn go_to(&mut self, target: Label, next: usize) -> Result {
+        match self.program.steps[next] {
+            Step::Label(label) if label == target => Ok(()),
+            _ => self.jump(Code::Jmp_rel32_64, target),
+        }
     }
 
     fn jump(&mut self, code: Code, target: Label) -> Result {

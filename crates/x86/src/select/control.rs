@@ -103,7 +103,8 @@ impl Selector<'_> {
         match inst.op {
             Op::Alu(Alu::Not) => !self.test(inst.args[0]),
             Op::Any if is_fresh => self.any(inst.args[0]),
-            Op::Alu(alu @ (Alu::IEq | Alu::SLt | Alu::ULt)) if is_fresh => {
+            // Comparing again costs less than keeping the outcome.
+            Op::Alu(alu @ (Alu::IEq | Alu::SLt | Alu::ULt)) => {
                 self.scalar_compare(inst.args[0], inst.args[1]);
                 match alu {
                     Alu::IEq => Flag::Equal.set(),

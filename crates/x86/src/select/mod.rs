@@ -49,7 +49,7 @@ struct Selector<'f> {
     definitions: Vec<u32>,
     /// Where jumps to each open region go, or the branch around it.
     labels: FxHashMap<Value, Label>,
-    /// The position of the instruction being selected, and of the last marker of control flow.
+    /// The position of the instruction being selected, and of the last branch, label or call.
     at: usize,
     straight_since: usize,
 }
@@ -115,7 +115,9 @@ impl Selector<'_> {
             Op::Phi => self.phi(value),
             _ => {
                 self.control(value);
-                self.straight_since = self.at;
+                if inst.op != Op::Block {
+                    self.straight_since = self.at;
+                }
             }
         }
     }
