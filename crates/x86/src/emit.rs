@@ -124,9 +124,7 @@ impl Emitter<'_> {
     fn branch(&mut self, cond: Cond, target: Label, next: usize) -> Result<usize> {
         let bare = |count| self.allocation.moves_from(next).take(count).all(<[_]>::is_empty);
         match self.program.steps[next..] {
-            [Step::Jump(out, _), Step::Label(over), Step::Jump(on, _), ..]
-                if over == target && bare(3) =>
-            {
+            [Step::Jump(out, _), Step::Label(over), Step::Jump(on, _), ..] if over == target && bare(3) => {
                 self.jump(cond.jump(), on)?;
                 self.go_to(out, next + 3).map(|()| 3)
             }

@@ -38,7 +38,7 @@ pub enum Base {
 }
 
 /// `base + index * scale + offset`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Address {
     pub base: Base,
     pub index: Option<VReg>,
@@ -61,7 +61,7 @@ impl Address {
 }
 
 /// An instruction. It is built by naming its operands in the order of assembly.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Inst {
     pub opcode: Opcode,
     /// Whether it works on 64-bit rather than 32-bit elements.

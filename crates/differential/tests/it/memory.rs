@@ -37,6 +37,8 @@ fn reads() {
             for count in run_counts(lanes, bytes) {
                 let pointers = pointers(&mut case, 1, count);
                 results.push(case.b.read_runs(ty, access, &pointers));
+                let runs = case.b.read_runs(ty, access, &pointers);
+                results.push(case.b.permute(runs, |lane| lane / 16 * 16 + 3));
             }
             for shape in SHAPES {
                 let offset = case.index(shape, SPAN);

@@ -4,7 +4,7 @@
 //! have. Every operand must be in the set of the place that it is read from. Where paths meet
 //! the sets are intersected, and the program is run again until no loop changes them.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
 use super::{Allocation, Move, Place};
@@ -148,6 +148,7 @@ impl Checker<'_> {
         for (&parameter, &argument) in parameters.iter().zip(arguments) {
             heirs.entry(argument).or_default().push(parameter);
         }
+        let parameters: FxHashSet<VReg> = parameters.iter().copied().collect();
         for names in self.current.all() {
             let new: Names = names.iter().filter_map(|name| heirs.get(name)).flatten().copied().collect();
             names.retain(|name| !parameters.contains(name));

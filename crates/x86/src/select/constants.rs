@@ -38,9 +38,11 @@ impl Selector<'_> {
             Op::Helper(helper) => self.scalar_constant(helper.address()),
             Op::Param(index) => self.program.parameters(Program::ENTRY)[usize::from(index)],
             Op::Data(table) => {
-                let words = self.function.table(table).iter();
-                let bytes: Vec<u8> = words.flat_map(|word| word.to_le_bytes()).collect();
-                let address = Address::new(Base::Pool, self.program.pool.intern(&bytes) as i32);
+                let offset = *self.tables.entry(table).or_insert_with(|| {
+                    let bytes = self.function.table(table).iter().flat_map(|word| word.to_le_bytes());
+                    self.program.pool.intern(&bytes.collect::<Vec<_>>())
+                });
+                let address = Address::new(Base::Pool, offset as i32);
                 self.general(Inst::new(Opcode::Lea).wide(true).at(address))
             }
             other => unreachable!("{other:?} is not a uniform integer"),

@@ -20,7 +20,7 @@ mod write;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use ulpine_ir::analysis::{Regions, Uniformity};
-use ulpine_ir::{Alu, Function, Op, SideTable, Type, Value};
+use ulpine_ir::{Alu, Function, Op, SideTable, Table, Type, Value};
 
 use crate::Isa;
 use crate::inst::{Address, Base, Inst, Role};
@@ -34,6 +34,8 @@ type Parts = SmallVec<[VReg; 4]>;
 struct Forms {
     parts: Parts,
     scalar: Option<VReg>,
+    /// Whether a uniform integer's vector is computed as such, and not splatted from `scalar`.
+    is_vector_born: bool,
 }
 
 struct Selector<'f> {
@@ -47,6 +49,10 @@ struct Selector<'f> {
     constants: FxHashMap<(Kind, u32), VReg>,
     /// For each virtual register, the step that defines it.
     definitions: Vec<u32>,
+    /// What `define` has made for the current instruction.
+    recent: Vec<(Inst, VReg)>,
+    /// Where in the pool each table is.
+    tables: FxHashMap<Table, u32>,
     /// Where jumps to each open region go, or the branch around it.
     labels: FxHashMap<Value, Label>,
     /// The position of the instruction being selected, and of the last branch, label or call.
@@ -67,6 +73,8 @@ pub fn select(function: &Function, isa: Isa) -> Program {
         forms: SideTable::new(function, Forms::default()),
         constants: FxHashMap::default(),
         definitions: Vec::new(),
+        recent: Vec::new(),
+        tables: FxHashMap::default(),
         labels: FxHashMap::default(),
         at: 0,
         straight_since: 0,
@@ -74,6 +82,7 @@ pub fn select(function: &Function, isa: Isa) -> Program {
     selector.program.steps.reserve(function.order().len() * (selector.width_in_parts() + 1));
     for (at, &value) in function.order().iter().enumerate() {
         selector.at = at;
+        selector.recent.clear();
         selector.instruction(value);
     }
     selector.program.steps.push(Step::Return);
@@ -89,10 +98,7 @@ impl Selector<'_> {
         let operands = || inst.args.iter().map(|&arg| self.function[arg].ty);
         let is_scalar = self.is_scalar(value) && !operands().any(Type::is_float);
         match inst.op {
-            Op::Alu(alu) if is_scalar => {
-                let scalar = self.scalar_alu(alu, value);
-                self.set_scalar(value, scalar);
-            }
+            Op::Alu(alu) if is_scalar => self.uniform_integer(alu, value),
             Op::Alu(alu) => self.set_parts(value, |s, part| s.vector_alu(alu, value, part)),
             Op::Lookup(table) => self.lookup(value, self.function.table(table)),
             Op::Permute(table) => self.permute(value, self.function.table(table)),
@@ -226,7 +232,7 @@ impl Selector<'_> {
     fn set_parts(&mut self, value: Value, mut make: impl FnMut(&mut Self, usize) -> VReg) {
         let parts: Parts = (0..self.part_count(value)).map(|part| make(self, part)).collect();
         let first = parts[0];
-        self.forms[value].parts = parts;
+        self.forms[value] = Forms { parts, scalar: None, is_vector_born: true };
         self.forms[value].scalar = self.is_scalar(value).then(|| match self.ty(value) {
             Type::Bool => self.truth_value(value),
             ty => self.general(Inst::unary(Opcode::FromVector, ty.is_wide(), first)),
@@ -235,7 +241,7 @@ impl Selector<'_> {
 
     fn set_scalar(&mut self, value: Value, scalar: VReg) {
         let parts = Parts::from_slice(&[self.splat(scalar, self.ty(value))]);
-        self.forms[value] = Forms { parts, scalar: Some(scalar) };
+        self.forms[value] = Forms { parts, scalar: Some(scalar), is_vector_born: false };
     }
 
     fn splat(&mut self, scalar: VReg, ty: Type) -> VReg {
@@ -255,8 +261,19 @@ impl Selector<'_> {
         self.program.steps.push(Step::Inst(inst));
     }
 
-    /// Appends `inst` with a new register as its result.
+    /// The result of `inst`. Parts with equal operands share it, as they often can in values that
+    /// derive from the number of the lane.
     fn define(&mut self, kind: Kind, inst: Inst) -> VReg {
+        if let Some(&(_, def)) = self.recent.iter().rev().take(16).find(|(other, _)| *other == inst) {
+            return def;
+        }
+        let def = self.define_anew(kind, inst);
+        self.recent.extend(inst.memory.is_none().then_some((inst, def)));
+        def
+    }
+
+    /// Appends `inst` with a new register as its result.
+    fn define_anew(&mut self, kind: Kind, inst: Inst) -> VReg {
         let def = self.program.vreg(kind);
         self.definitions.resize(def.index(), 0);
         self.definitions.push(self.program.steps.len() as u32);
@@ -269,7 +286,7 @@ impl Selector<'_> {
     }
 
     fn general(&mut self, inst: Inst) -> VReg {
-        self.define(Kind::General, inst)
+        self.define_anew(Kind::General, inst)
     }
 
     /// The instruction that computes `vreg`, to be repeated with a change.

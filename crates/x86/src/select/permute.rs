@@ -1,11 +1,11 @@
 //! Constant permutations, each register by the cheapest shuffle that fits.
 
 use smallvec::SmallVec;
-use ulpine_ir::Value;
+use ulpine_ir::{Op, Value};
 
 use super::{Parts, Selector};
 use crate::Isa;
-use crate::inst::Inst;
+use crate::inst::{Inst, Role};
 use crate::machine::VReg;
 use crate::opcode::Opcode;
 
@@ -23,8 +23,19 @@ impl Selector<'_> {
                 Some((s.part(operand, source / width), lane))
             };
             let sources: Sources = table[part * width..][..width].iter().enumerate().map(source).collect();
-            s.rearrange(&sources)
+            s.splat_from_memory(operands, &sources).unwrap_or_else(|| s.rearrange(&sources))
         });
+    }
+
+    /// A register whose lanes all take one element of a run that has just been read.
+    fn splat_from_memory(&mut self, operands: &[Value], sources: &[Source]) -> Option<VReg> {
+        let is_fresh_read = |&operand: &Value| {
+            self.regions.position(operand) + 1 == self.at && matches!(self.function[operand].op, Op::ReadRuns(_))
+        };
+        let (register, lane) = sources[0].filter(|&first| sources.iter().all(|&other| other == Some(first)))?;
+        let load = self.definition(register).filter(|load| load.opcode == Opcode::VMov)?;
+        let run = load.address(Role::A).filter(|_| operands.iter().all(is_fresh_read))?;
+        Some(self.define(self.splat_kind(false), Inst::new(Opcode::Splat).at(run.plus(4 * lane))))
     }
 
     /// A register whose lanes come from `sources`, of which at least one matters.

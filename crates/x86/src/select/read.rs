@@ -5,7 +5,7 @@ use ulpine_ir::{Access, Alu, Value};
 use super::{Parts, Selector};
 use crate::Isa;
 use crate::inst::{Address, Base, Inst, Role};
-use crate::machine::VReg;
+use crate::machine::{Kind, VReg};
 use crate::opcode::Opcode;
 
 impl Selector<'_> {
@@ -115,7 +115,7 @@ impl Selector<'_> {
         let all = self.mask_constant(|_| true);
         let all = self.expendable(all);
         // The result merges into this. Being new, it cannot share the register of the offsets.
-        let blank = self.vector(Inst::new(Opcode::VZero));
+        let blank = self.define_anew(Kind::Vector, Inst::new(Opcode::VZero));
         self.vector(match self.isa {
             Isa::Avx2 => Inst::new(by_vector).onto(blank).at(address).arg(all),
             Isa::Avx512 => Inst::new(by_mask).onto(blank).at(address).masked(all),
@@ -125,7 +125,7 @@ impl Selector<'_> {
     /// A copy of `mask` for a gather or scatter, which clears it.
     pub(super) fn expendable(&mut self, mask: VReg) -> VReg {
         let opcode = if self.isa == Isa::Avx2 { Opcode::VMov } else { Opcode::KMov };
-        self.define(self.mask_kind(), Inst::unary(opcode, false, mask))
+        self.define_anew(self.mask_kind(), Inst::unary(opcode, false, mask))
     }
 
     /// The hardware gathers only whole words, which could reach beyond the memory.

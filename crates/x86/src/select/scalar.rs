@@ -1,6 +1,6 @@
 //! Uniform integers and truth values, in general registers.
 
-use ulpine_ir::{Alu, Value};
+use ulpine_ir::{Alu, Type, Value};
 
 use super::Selector;
 use crate::inst::{Address, Base, Inst};
@@ -8,7 +8,21 @@ use crate::machine::VReg;
 use crate::opcode::{Cond, Flag, Opcode};
 
 impl Selector<'_> {
-    pub(super) fn scalar_alu(&mut self, alu: Alu, value: Value) -> VReg {
+    /// Work on the bits of a uniform float is done in both kinds of register, because a trip to
+    /// a general register and back is slow. Only what is read stays.
+    pub(super) fn uniform_integer(&mut self, alu: Alu, value: Value) {
+        let scalar = self.scalar_alu(alu, value);
+        self.set_scalar(value, scalar);
+        let args = &self.function[value].args;
+        if args.iter().chain([&value]).all(|&value| self.ty(value) == Type::I32)
+            && args.iter().any(|&arg| self.forms[arg].is_vector_born)
+        {
+            self.forms[value].parts[0] = self.vector_alu(alu, value, 0);
+            self.forms[value].is_vector_born = true;
+        }
+    }
+
+    fn scalar_alu(&mut self, alu: Alu, value: Value) -> VReg {
         let (args, wide) = (&self.function[value].args, self.is_wide(value));
         let operands = |s: &mut Self, first: usize| [s.scalar(args[first]), s.scalar(args[first + 1])];
         match alu {
