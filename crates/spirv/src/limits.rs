@@ -59,6 +59,7 @@ limits! {
     SCALAR_OPERATIONS = 1 << 22, "scalar operations after inlining";
     VALUE_PARTS = 1 << 17, "parts in one value or variable";
     PRIVATE_SCALARS = 1 << 20, "scalars in the variables of one invocation";
+    WAITING_SCALARS = 1 << 25, "scalars in the variables of a workgroup that has barriers";
     WORKGROUP_BYTES = 1 << 20, "bytes of workgroup memory";
     WORKGROUP_INVOCATIONS = 1024, "invocations in a workgroup";
     LOCATIONS = 128, "locations of inputs or outputs";

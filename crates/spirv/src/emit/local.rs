@@ -124,6 +124,11 @@ impl<'a> Emitter<'a> {
     pub(super) fn declare(&mut self, ty: &Type) -> Result<Local> {
         ty.expect_plain()?;
         self.storage.spend(ty.scalars)?;
+        let interface = &self.shader.interface;
+        if interface.uses.barriers {
+            // Invocations that wait for each other all need their variables at once.
+            self.workgroup_storage.spend(ty.scalars * interface.workgroup_size.iter().product::<u32>())?;
+        }
         self.work.spend(ty.parts - ty.scalars.min(ty.parts))?;
         let mut leaves = Vec::new();
         declare_leaves(self.b, ty, 1, &mut leaves);

@@ -97,6 +97,7 @@ impl Shader {
             lowered: Vec::new(),
             work: Budget::new(limits::SCALAR_OPERATIONS),
             storage: Budget::new(limits::PRIVATE_SCALARS),
+            workgroup_storage: Budget::new(limits::WAITING_SCALARS),
             b,
             host,
         };
@@ -126,4 +127,5 @@ struct Emitter<'a> {
     lowered: Vec<Lowered>,
     work: Budget,
     storage: Budget,
+    workgroup_storage: Budget,
 }

@@ -1,9 +1,10 @@
 //! What would take the machine down is refused, and what is merely large is not.
 
+use ulpine_source::Stage;
 use ulpine_spirv::ErrorKind::Limit;
 use ulpine_spirv::limits;
 
-use crate::sources::{Compute, refused};
+use crate::sources::{Compute, glsl, refused};
 use crate::translate::emit;
 
 fn repeat(count: usize, line: impl Fn(usize, usize) -> String) -> String {
@@ -70,6 +71,16 @@ fn huge_variables_are_refused() {
     refused(&with_array("Private", u32::MAX, ""), Limit, "parts in one value");
     refused(&with_array("Workgroup", 1 << 30, ""), Limit, "bytes of workgroup memory");
     emit(&with_array("Private", 1 << 16, "")).unwrap();
+}
+
+#[test]
+fn variables_count_for_each_invocation_that_waits() {
+    let with = |wait| {
+        let text = "layout(local_size_x = 1024) in; float cells[50000]; void main() { cells[0] = 1.0; WAIT }";
+        glsl(Stage::Compute, &text.replace("WAIT", wait))
+    };
+    refused(&with("barrier();"), Limit, "a workgroup that has barriers");
+    emit(&with("")).unwrap();
 }
 
 #[test]
