@@ -68,6 +68,9 @@ impl Buffer {
 
     /// Takes the size and the contents of another buffer.
     pub fn copy_from(&mut self, source: &Self) -> Result<()> {
+        if self.layout.stride != source.layout.stride {
+            fail!("`{}` and `{}` have elements of different sizes", source.name, self.name);
+        }
         self.storage = source.bytes().to_vec();
         (self.len, self.extent) = (source.len, source.extent);
         self.make_levels()
@@ -76,7 +79,7 @@ impl Buffer {
     /// Makes room for the smaller mip levels. As in Amber, each starts as the first bytes of the
     /// largest.
     pub fn make_levels(&mut self) -> Result<()> {
-        if self.levels > 1 && self.extent.is_some() {
+        if self.levels > 1 && self.len > 0 {
             let image = self.image_layout()?;
             self.storage.resize(checked_size([image.size()])?, 0);
             for level in 1..self.levels {

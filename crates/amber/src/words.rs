@@ -29,14 +29,14 @@ impl<'a> Words<'a> {
     pub fn next(&mut self) -> Option<&'a str> {
         self.skip_blanks();
         if let Some(quoted) = self.rest.strip_prefix('"')
-            && let Some((word, _)) = first_line(quoted).split_once('"')
+            && let Some((word, _)) = quoted.split_once('"').filter(|(word, _)| !word.contains('\n'))
         {
             self.advance(word.len() + 2);
             return Some(word);
         }
         let ends_word = |c: char| is_blank(c) || c == '\n' || c == '#';
         let mut word = &self.rest[..self.rest.find(ends_word).unwrap_or(self.rest.len())];
-        if word.ends_with('\\') && is_empty(first_line(&self.rest[word.len()..])) {
+        if word.ends_with('\\') && ends_line(&self.rest[word.len()..]) {
             word = &word[..word.len() - 1];
         }
         self.advance(word.len());
@@ -173,13 +173,14 @@ impl<'a> Words<'a> {
     pub fn text_block(&mut self) -> Result<&'a str> {
         self.finish()?;
         let text = self.rest.strip_prefix('\n').ok_or_else(missing_end)?;
-        let is_end = |&at: &usize| {
-            let before = text[..at].rsplit('\n').next().unwrap_or_default();
-            is_empty(first_line(&text[at + 3..]))
-                && !before.ends_with(|c: char| c.is_alphanumeric() || c == '_')
-                && !before.contains("//")
-        };
-        let end = text.match_indices("END").map(|(at, _)| at).find(is_end);
+        let mut start = 0;
+        let end = text.split_inclusive('\n').find_map(|line| {
+            let line_start = start;
+            start += line.len();
+            let before = line.split('#').next()?.trim_end().strip_suffix("END")?;
+            let is_source = before.contains("//") || before.ends_with(|c: char| c.is_alphanumeric() || c == '_');
+            (!is_source).then_some(line_start + before.len())
+        });
         let end = end.ok_or_else(missing_end)?;
         self.advance("\n".len() + end + "END".len());
         Ok(&text[..end])
@@ -188,8 +189,8 @@ impl<'a> Words<'a> {
     fn skip_blanks(&mut self) {
         loop {
             self.rest = self.rest.trim_start_matches(is_blank);
-            match self.rest.strip_prefix('\\').map(first_line) {
-                Some(tail) if is_empty(tail) => self.advance(self.rest.len().min(tail.len() + 2)),
+            match self.rest.strip_prefix('\\') {
+                Some(tail) if ends_line(tail) => self.advance(self.rest.len().min(first_line(tail).len() + 2)),
                 _ => break,
             }
         }
@@ -213,9 +214,9 @@ fn is_blank(c: char) -> bool {
     c != '\n' && c.is_whitespace() || matches!(c, ',' | '(' | ')')
 }
 
-/// Whether a line holds at most a comment.
-fn is_empty(line: &str) -> bool {
-    line.trim_start().chars().next().is_none_or(|c| c == '#')
+/// Whether at most a comment comes before the next line.
+fn ends_line(text: &str) -> bool {
+    matches!(text.trim_start_matches(is_blank).chars().next(), None | Some('\n' | '#'))
 }
 
 fn first_line(text: &str) -> &str {

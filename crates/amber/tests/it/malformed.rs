@@ -22,6 +22,10 @@ fn errors_name_their_line() {
         ("EXPECT b IDX 0 EQ 1", "2: expected the name of a buffer, found `b`"),
         ("IMAGE i FORMAT R8_UINT DIM_2D WIDTH 1", "2: the image needs a HEIGHT"),
         ("IMAGE i FORMAT R8_UINT DIM_1D WIDTH 2 DATA 1 END", "2: the image has 2 texels, but data for 1"),
+        (
+            "BUFFER a FORMAT R8_UINT\nBUFFER b FORMAT R16_UINT\nCOPY a TO b",
+            "4: `a` and `b` have elements of different sizes",
+        ),
         ("VIRTUAL_FILE ../escape\nEND", "2: expected a relative path without `..`"),
         ("\u{1b}[2J", "2: unknown command `\u{fffd}[2J`"),
     ];

@@ -4,3 +4,4 @@ mod compile;
 mod render;
 mod run;
 mod support;
+mod test;
