@@ -5,6 +5,7 @@
 //! processor's memory model governs, and by the relaxed atomics here.
 #![allow(unsafe_code)]
 
+use std::arch::asm;
 use std::marker::PhantomData;
 use std::ops::{Bound, RangeBounds};
 use std::ptr;
@@ -128,6 +129,18 @@ impl<'a> Memory<'a> {
     #[inline]
     pub(crate) fn word<const BYTES: usize>(self, offset: usize) -> u32 {
         let Some(bytes) = self.bytes().get(offset..).and_then(<[_]>::first_chunk::<BYTES>) else { return 0 };
+        if BYTES == 4 {
+            let word: u32;
+            // SAFETY: the four bytes are inside. One instruction, like generated code, has the effect of
+            // the four relaxed loads below, which the compiler would not merge.
+            unsafe {
+                #[cfg(target_arch = "x86_64")]
+                asm!("mov {:e}, [{}]", lateout(reg) word, in(reg) bytes, options(pure, readonly, nostack, preserves_flags));
+                #[cfg(target_arch = "aarch64")]
+                asm!("ldr {:w}, [{}]", lateout(reg) word, in(reg) bytes, options(pure, readonly, nostack, preserves_flags));
+            }
+            return word;
+        }
         bytes.iter().rev().fold(0, |word, byte| word << 8 | u32::from(byte.load(Relaxed)))
     }
 

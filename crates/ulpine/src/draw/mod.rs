@@ -27,6 +27,7 @@
 // routines that `emit` generates, and share with them the memory that `abi` describes.
 mod abi;
 mod api;
+mod each;
 mod emit;
 mod geometry;
 mod layout;

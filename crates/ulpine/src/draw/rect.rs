@@ -1,5 +1,7 @@
 //! Rectangles of pixels, and the grid of tiles that the frame is drawn in.
 
+use super::each::both;
+
 /// The pixels of a tile, wide rather than square so that its rows fill several cache lines.
 pub(super) const TILE: [i32; 2] = [128, 32];
 
@@ -22,18 +24,22 @@ impl Rect {
         Self::new(both(|axis| place[axis] * TILE[axis]), TILE.map(i32::cast_unsigned))
     }
 
+    #[inline]
     pub fn is_empty(self) -> bool {
         (self.min[0] >= self.max[0]) | (self.min[1] >= self.max[1])
     }
 
+    #[inline]
     pub fn size(self) -> [i32; 2] {
         both(|axis| self.max[axis].saturating_sub(self.min[axis]).max(0))
     }
 
+    #[inline]
     pub fn contains(self, point: [i32; 2]) -> bool {
         (0..2).all(|axis| (self.min[axis]..self.max[axis]).contains(&point[axis]))
     }
 
+    #[inline]
     pub fn intersection(self, other: Self) -> Self {
         Self {
             min: both(|axis| self.min[axis].max(other.min[axis])),
@@ -41,6 +47,7 @@ impl Rect {
         }
     }
 
+    #[inline]
     pub fn union(self, other: Self) -> Self {
         Self {
             min: both(|axis| self.min[axis].min(other.min[axis])),
@@ -49,15 +56,11 @@ impl Rect {
     }
 
     /// The places of the tiles that it touches. It must not be empty.
+    #[inline]
     pub fn tiles(self) -> Self {
         Self {
-            min: both(|axis| self.min[axis].div_euclid(TILE[axis])),
-            max: both(|axis| (self.max[axis] - 1).div_euclid(TILE[axis]) + 1),
+            min: both(|axis| self.min[axis] >> TILE[axis].ilog2()),
+            max: both(|axis| ((self.max[axis] - 1) >> TILE[axis].ilog2()) + 1),
         }
     }
-}
-
-/// A value for x and one for y.
-pub(super) fn both<T>(mut along: impl FnMut(usize) -> T) -> [T; 2] {
-    [along(0), along(1)]
 }

@@ -1,7 +1,7 @@
 //! Spreads a draw over threads.
 //!
 //! A draw proceeds in waves, which bound its memory. In each, the threads first share the parts of the
-//! geometry, and then the tiles. Neither the parts nor the tiles depend on the number of threads.
+//! geometry, and then the tiles. Each tile gets its triangles in order, whoever draws it.
 
 use std::cell::Cell;
 use std::sync::{Mutex, OnceLock, PoisonError};
@@ -13,14 +13,15 @@ use super::rect::Rect;
 use crate::run::Worker;
 use crate::{Result, Threads};
 
-/// The least number of parts in a wave. Waves of fewer visit each tile too often.
-const WAVE: usize = 16;
+/// The parts of a wave for each thread, which stay in its cache until they are rasterised.
+const PARTS_PER_THREAD: usize = 8;
+const MOST_PARTS: usize = 128;
 
 thread_local!(static PARTS: Cell<Vec<Part>> = const { Cell::new(Vec::new()) });
 
 pub(super) fn run(draw: &Draw<'_>, assembly: &Assembly<'_>, threads: &Threads) -> Result<()> {
     let mut parts = PARTS.take();
-    let (count, most) = (assembly.count(), WAVE.max(4 * threads.count()) as u64);
+    let (count, most) = (assembly.count(), MOST_PARTS.min(PARTS_PER_THREAD * threads.count()) as u64);
     let result = (0..count).step_by((most * Part::PRIMITIVES) as usize).try_for_each(|first| {
         let used = (count - first).div_ceil(Part::PRIMITIVES).min(most) as usize;
         parts.resize_with(used.max(parts.len()), Part::default);

@@ -1,5 +1,4 @@
 //! One draw, with everything that it reads and writes.
-#![allow(unsafe_code)]
 
 use std::ops::Range;
 use std::sync::atomic::AtomicU64;
@@ -7,11 +6,9 @@ use std::sync::atomic::AtomicU64;
 use super::routine::Compiled;
 use super::{DrawState, Frame, GraphicsRoutine, IndexType, InputRate, Targets};
 use crate::bind::table::Table;
-use crate::draw::abi::{FragmentJob, VertexJob, address_of};
 use crate::draw::geometry::{Assembly, Attribute, Indices, Rules};
 use crate::draw::schedule;
 use crate::host::Imports;
-use crate::run::Worker;
 use crate::{Bindings, Cancellation, Error, Memory, Result, Threads};
 
 /// A routine with its bindings and targets checked: a `vkCmdDraw` or `vkCmdDrawIndexed`.
@@ -24,7 +21,7 @@ use crate::{Bindings, Cancellation, Error, Memory, Result, Threads};
 pub struct Draw<'a> {
     pub(in crate::draw) routine: &'a Compiled,
     /// Of the vertex and of the fragment shader.
-    tables: [Option<Table<'a>>; 2],
+    pub(in crate::draw) tables: [Option<Table<'a>>; 2],
     pub(in crate::draw) frame: Frame<'a>,
     pub(in crate::draw) state: DrawState,
     pub(in crate::draw) rules: Rules,
@@ -118,26 +115,6 @@ impl<'a> Draw<'a> {
     pub(super) fn check_outcome(&self) -> Result<()> {
         self.cancellation.check()?;
         self.routine.imports().into_iter().flatten().try_for_each(Imports::check)
-    }
-
-    /// The job's rows must be those that the routine's attributes and layout ask for.
-    pub(in crate::draw) fn call_vertex_routine(&self, worker: &mut Worker, job: &VertexJob) -> Result<()> {
-        let (Some((kernel, _)), Some(table)) = (&self.routine.vertex, &self.tables[0]) else { return Ok(()) };
-        // SAFETY: the routine was built for a flag, this table and a job. `ShadedVertices`, the only
-        // caller, sizes the rows from this routine and passes at most a run of vertices.
-        unsafe { worker.call(kernel, self.cancellation.address(), table.address(), address_of(job))? };
-        self.cancellation.check()
-    }
-
-    /// The job's quads and blocks must lie within its surfaces.
-    pub(in crate::draw) fn call_fragment_routine(&self, worker: &mut Worker, job: &mut FragmentJob) -> Result<()> {
-        let table = self.tables[1].as_ref().map_or(0, Table::address);
-        let job = address_of(std::ptr::from_mut(job));
-        // SAFETY: the routine was built for a flag, this table and a job. `Rasterizer`, the only
-        // caller, keeps to the frame, which `Targets::resolve` has checked every target against, and
-        // draws the quads that reach beyond it in a padded copy.
-        unsafe { worker.call(&self.routine.fragment.0, self.cancellation.address(), table, job)? };
-        self.cancellation.check()
     }
 }
 

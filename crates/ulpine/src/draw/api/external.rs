@@ -31,16 +31,13 @@ impl fmt::Debug for Vertices<'_> {
 
 /// Two by two pixels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Quad {
-    place: [u16; 2],
-    coverage: u8,
-}
+pub struct Quad(CoveredQuad);
 
 impl Quad {
     /// The quad whose top left pixel is (2 × `column`, 2 × `row`). Bits 0 to 3 of `coverage` stand for
     /// its pixels, row by row.
     pub fn new(column: u16, row: u16, coverage: u8) -> Self {
-        Self { place: [column, row], coverage }
+        Self(CoveredQuad { position: [column, row].map(|place| 2 * i32::from(place)), coverage: coverage.into() })
     }
 }
 
@@ -100,17 +97,10 @@ impl<'a> Draw<'a> {
                 let all = pieces.list().iter().map(|piece| (piece, pieces.corners(piece, shaded)));
                 let largest = all.max_by_key(|(_, corners)| doubled_area(positions(corners)).abs());
                 let Some((piece, corners)) = largest else { return Ok(()) };
-                let quads = quads.iter().filter_map(|&quad| self.within_frame(quad));
+                let quads = quads.iter().map(|quad| quad.0.within(self.frame.pixels)).filter(|quad| quad.coverage != 0);
                 rasterizer.quads(piece, &corners, shaded, quads)
             })
         })?;
         self.check_outcome()
-    }
-
-    fn within_frame(&self, quad: Quad) -> Option<CoveredQuad> {
-        let [x, y] = quad.place.map(|place| 2 * i32::from(place));
-        let inside = (0..4).filter(|pixel| self.frame.pixels.contains([x + pixel % 2, y + pixel / 2]));
-        let coverage = inside.map(|pixel| u32::from(quad.coverage) & 1 << pixel).sum();
-        (coverage != 0).then_some(CoveredQuad { position: [x, y], coverage })
     }
 }

@@ -69,12 +69,12 @@ impl GraphicsRoutine {
             Kernel::compile(&format!("{stage}:{}", shader.map_or("none", Shader::name)), function, options)
         };
         with_default_float_mode(|| {
-            let vertex = vertex.map(|shader| {
+            let vertex = vertex.map(|shader| -> Result<_> {
                 let stage = VertexStage { shader, attributes: &attributes, layout: &layout, options };
                 let (function, imports) = stage.emit()?;
                 Ok((compile("vertex", vertex, function)?, imports))
             });
-            let vertex = vertex.transpose().map_err(|error: crate::Error| error)?;
+            let vertex = vertex.transpose()?;
             let stage = FragmentStage { shader: fragment, state, layout: &layout, options };
             let (function, shape, imports) = stage.emit()?;
             let (fragment, state) = ((compile("fragment", fragment, function)?, imports), state.clone());

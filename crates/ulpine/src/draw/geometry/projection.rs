@@ -2,7 +2,8 @@
 
 use wide::{f32x4, u32x4};
 
-use crate::draw::rect::{Rect, both};
+use crate::draw::each::{both, four};
+use crate::draw::rect::Rect;
 use crate::draw::{DrawState, Viewport};
 
 /// The steps in a pixel that positions are rounded to.
@@ -60,7 +61,7 @@ impl Projection {
     }
 
     /// Takes x, y, z and w of four vertices. Gives each on the screen, and their outcodes.
-    #[inline]
+    #[inline(always)]
     pub fn project(&self, [x, y, z, w]: [f32x4; 4]) -> ([Projected; 4], u32x4) {
         // Dividing, unlike multiplying by 1/w, puts x = w exactly on the viewport's edge.
         let map = |value: f32x4, axis: usize| value / w * self.scale[axis] + self.offset[axis];
@@ -77,13 +78,12 @@ impl Projection {
             (x * 0.0 + y * 0.0 + z * 0.0 + w * 0.0).is_nan(),
         ];
         let mut codes = u32x4::ZERO;
-        for (bit, holds) in conditions.into_iter().enumerate() {
+        for (bit, holds) in conditions.iter().enumerate() {
             codes |= holds.to_bits() & u32x4::splat(1 << bit);
         }
-        let [x, y] = screen.map(|value| (value * SUBPIXELS as f32).fast_round_int().to_array());
+        let [x, y] = both(|axis| (screen[axis] * SUBPIXELS as f32).fast_round_int().to_array());
         let (depth, inverse_w) = (map(z, 2).to_array(), (f32x4::ONE / w).to_array());
-        let projected =
-            std::array::from_fn(|i| Projected { position: [x[i], y[i]], depth: depth[i], inverse_w: inverse_w[i] });
+        let projected = four(|i| Projected { position: [x[i], y[i]], depth: depth[i], inverse_w: inverse_w[i] });
         (projected, codes)
     }
 

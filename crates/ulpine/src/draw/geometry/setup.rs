@@ -1,12 +1,14 @@
 //! Culls and clips primitives, and expands points and lines, leaving triangles on the screen.
 
 use smallvec::SmallVec;
+use wide::f64x4;
 
 use super::ShadedVertices;
 use super::assembly::Primitive;
 use super::clip::{self, ClipVertex, Plane};
 use super::projection::{Projected, Projection, SUBPIXELS, outcode};
-use crate::draw::rect::{Rect, both};
+use crate::draw::each::{both, three};
+use crate::draw::rect::Rect;
 use crate::draw::{CullMode, DrawState, FrontFace, PolygonMode, Topology, Viewport};
 use crate::{Format, Numeric};
 
@@ -36,11 +38,11 @@ pub(in crate::draw) struct Triangle {
 const WHOLE: u16 = u16::MAX;
 
 impl Triangle {
-    /// The pixels that it may cover; never empty.
+    /// The pixels that it may cover: never none, and whole quads unless the scissor cuts them.
     #[inline]
     pub fn bounds(&self) -> Rect {
         let [min, max] = self.bounds;
-        Rect { min: min.map(i32::from), max: max.map(i32::from) }
+        Rect { min: both(|axis| min[axis].into()), max: both(|axis| max[axis].into()) }
     }
 }
 
@@ -128,8 +130,8 @@ impl Rules {
             return 0.0;
         };
         let depths = corners.map(|corner| corner.at.depth);
-        let [[along_x], [along_y]] = slopes(positions(corners), depths.map(|depth| [depth.into()]));
-        let steepest = along_x.abs().max(along_y.abs()) as f32;
+        let [along_x, along_y] = slopes(positions(corners), depths.map(|depth| f64x4::splat(depth.into())));
+        let steepest = along_x.abs().max(along_y.abs()).to_array()[0] as f32;
         let step = match format.numeric() {
             Numeric::Sfloat => {
                 let deepest = depths.into_iter().fold(0.0, |most, depth| depth.abs().max(most));
@@ -157,7 +159,7 @@ pub(in crate::draw) struct Setup<'a> {
 impl Setup<'_> {
     #[inline]
     pub fn primitive(&mut self, primitive: Primitive) {
-        let [a, b, c] = primitive.vertices.map(|vertex| self.vertices.outcodes[vertex as usize]);
+        let [a, b, c] = three(|i| self.vertices.outcodes[primitive.vertices[i] as usize]);
         if (a & b & c & self.rules.invisible) | ((a | b | c) & outcode::INVALID) != 0 {
             return;
         }
@@ -171,7 +173,7 @@ impl Setup<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn whole_triangle(&mut self, mut triangle: Triangle) {
         let corners = own_corners(triangle.primitive, self.vertices);
         let area = doubled_area(positions(&corners));
@@ -276,7 +278,7 @@ impl Setup<'_> {
 
     fn clip_vertices(&self, primitive: Primitive) -> [ClipVertex; 3] {
         let position = |i: usize| self.vertices.position(primitive.vertices[i]);
-        std::array::from_fn(|i| ClipVertex::new(position(i), OWN_WEIGHTS[i]))
+        three(|i| ClipVertex::new(position(i), OWN_WEIGHTS[i]))
     }
 
     fn corner(&self, vertex: ClipVertex) -> Option<Corner> {
@@ -289,7 +291,7 @@ impl Setup<'_> {
         self.triangles.corners.push(corners);
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, triangle: Triangle, corners: &[Corner; 3], bounds: Rect) {
         let [a, b, c] = positions(corners);
         let pixel = |position: i32| position >> DrawState::SUBPIXEL_BITS;
@@ -297,9 +299,11 @@ impl Setup<'_> {
             min: both(|axis| pixel(a[axis].min(b[axis]).min(c[axis]) + SUBPIXELS / 2 - 1)),
             max: both(|axis| pixel(a[axis].max(b[axis]).max(c[axis]) + SUBPIXELS / 2)),
         };
-        let bounds = centres.intersection(bounds);
-        if !bounds.is_empty() {
-            let bounds = [bounds.min, bounds.max].map(|corner| corner.map(|value| value as u16));
+        if !centres.intersection(bounds).is_empty() {
+            let quads =
+                Rect { min: both(|axis| centres.min[axis] & !1), max: both(|axis| (centres.max[axis] + 1) & !1) };
+            let Rect { min, max } = quads.intersection(bounds);
+            let bounds = [both(|axis| min[axis] as u16), both(|axis| max[axis] as u16)];
             self.triangles.list.push(Triangle { bounds, ..triangle });
         }
     }
@@ -317,7 +321,7 @@ fn half_width(width: f32) -> i32 {
 #[inline]
 fn own_corners(primitive: Primitive, vertices: &ShadedVertices) -> [Corner; 3] {
     let at = |i: usize| vertices.projected[primitive.vertices[i] as usize];
-    std::array::from_fn(|i| Corner { at: at(i), weights: OWN_WEIGHTS[i] })
+    three(|i| Corner { at: at(i), weights: OWN_WEIGHTS[i] })
 }
 
 #[inline]
@@ -332,16 +336,10 @@ pub(in crate::draw) fn doubled_area([a, b, c]: [[i32; 2]; 3]) -> i64 {
     from_a(b, 0) * from_a(c, 1) - from_a(b, 1) * from_a(c, 0)
 }
 
-/// How quantities with these values at the corners change from pixel to pixel, along x and along y.
+/// How four quantities with these values at the corners change from pixel to pixel, along x and along y.
 #[inline]
-pub(in crate::draw) fn slopes<const N: usize>(
-    [a, b, c]: [[i32; 2]; 3],
-    [at_a, at_b, at_c]: [[f64; N]; 3],
-) -> [[f64; N]; 2] {
+pub(in crate::draw) fn slopes([a, b, c]: [[i32; 2]; 3], [at_a, at_b, at_c]: [f64x4; 3]) -> [f64x4; 2] {
     let scale = f64::from(SUBPIXELS) / doubled_area([a, b, c]) as f64;
-    let along = |to_b: i32, to_c: i32| {
-        let (to_b, to_c) = (f64::from(to_b), f64::from(to_c));
-        std::array::from_fn(|i| ((at_b[i] - at_a[i]) * to_b + (at_c[i] - at_a[i]) * to_c) * scale)
-    };
+    let along = |to_b: i32, to_c: i32| ((at_b - at_a) * f64::from(to_b) + (at_c - at_a) * f64::from(to_c)) * scale;
     [along(c[1] - a[1], a[1] - b[1]), along(a[0] - c[0], b[0] - a[0])]
 }

@@ -1,4 +1,5 @@
 //! Runs the vertex routine, and turns its rows into a record for each vertex.
+#![allow(unsafe_code)]
 
 use wide::{f32x4, u32x4};
 
@@ -6,6 +7,7 @@ use super::projection::{Projected, Projection, outcode};
 use crate::Result;
 use crate::draw::Draw;
 use crate::draw::abi::{INDEX_ROWS, MAX_LANES, Row, VERTEX_RUN, VertexJob, address_of};
+use crate::draw::each::four;
 use crate::draw::layout::{Slot, VertexLayout};
 use crate::run::Worker;
 
@@ -51,9 +53,7 @@ impl ShadedVertices {
         let layout = &draw.routine.layout;
         self.reset(draw);
         for run in vertices.chunks(VERTEX_RUN) {
-            if draw.routine.vertex.is_none() {
-                self.place_full_frame(layout, run);
-            } else {
+            if let (Some((kernel, _)), Some(table)) = (&draw.routine.vertex, &draw.tables[0]) {
                 self.fetch(draw, run);
                 let job = VertexJob {
                     inputs: address_of(self.inputs.as_ptr()),
@@ -64,7 +64,12 @@ impl ShadedVertices {
                     draw_index: draw.draw_index,
                     view_index: draw.state.view_index,
                 };
-                draw.call_vertex_routine(worker, &job)?;
+                // SAFETY: the routine takes a flag, this table and a job. `reset` has made the rows that
+                // its attributes and layout ask for, and they are longer than a run.
+                unsafe { worker.call(kernel, draw.cancellation.address(), table.address(), address_of(&job))? };
+                draw.cancellation.check()?;
+            } else {
+                self.place_full_frame(layout, run);
             }
             self.collect(layout, &draw.rules.projection, run.len());
         }
@@ -123,22 +128,22 @@ impl ShadedVertices {
         let (groups, point_sizes, distances) = (groups.as_chunks().0, &rest[0], &rest[1..]);
         let start = self.records.len();
         self.records.resize(start + count.next_multiple_of(4) * self.stride, f32x4::ZERO);
-        for (four, records) in self.records[start..].chunks_exact_mut(4 * self.stride).enumerate() {
-            let load = |Row(words): &Row| f32x4::from_bits(u32x4::from_array(words.as_chunks().0[four]));
-            let load_group = |rows: &[Row; 4]| rows.each_ref().map(load);
+        for (column, records) in self.records[start..].chunks_exact_mut(4 * self.stride).enumerate() {
+            let load = |Row(words): &Row| f32x4::from_bits(u32x4::from_array(words.as_chunks().0[column]));
+            let load_group = |rows: &[Row; 4]| four(|component| load(&rows[component]));
             for (group, rows) in groups.iter().enumerate() {
-                for (vertex, values) in f32x4::transpose(load_group(rows)).into_iter().enumerate() {
-                    records[vertex * self.stride + group] = values;
+                for (vertex, values) in f32x4::transpose(load_group(rows)).iter().enumerate() {
+                    records[vertex * self.stride + group] = *values;
                 }
             }
             let (projected, mut codes) = projection.project(load_group(&groups[0]));
             for (bit, row) in distances.iter().enumerate() {
                 codes |= load(row).simd_lt(0.0).to_bits() & u32x4::splat(outcode::DISTANCE << bit);
             }
-            self.projected.extend(projected);
-            self.outcodes.extend(codes.to_array());
+            self.projected.extend_from_slice(&projected);
+            self.outcodes.extend_from_slice(codes.as_array());
             if layout.point_size {
-                self.point_sizes.extend(load(point_sizes).to_array());
+                self.point_sizes.extend_from_slice(load(point_sizes).as_array());
             }
         }
     }

@@ -10,6 +10,7 @@
 
 use super::coverage::{CoveredQuad, TILE_QUADS};
 use crate::draw::abi::{BatchShape, FILLER, PackedQuad};
+use crate::draw::each::both;
 use crate::draw::rect::TILE;
 
 /// Batches are drawn once there are this many quads, while their data is still in the cache.
@@ -48,7 +49,7 @@ impl Batches {
     }
 
     /// Adds the quads of one triangle.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, quads: &[CoveredQuad], planes: u32) {
         let most = self.len() + quads.len();
         if self.counts.len() < most {
@@ -59,7 +60,7 @@ impl Batches {
         }
         let (mut open, mut end) = (self.open, self.end);
         for &CoveredQuad { position, coverage } in quads {
-            let [column, row] = [0, 1].map(|axis| (position[axis] & (TILE[axis] - 1)) as usize / 2);
+            let [column, row] = both(|axis| (position[axis] & (TILE[axis] - 1)) as usize / 2);
             let earliest = &mut self.earliest[row * (TILE[0] as usize / 2) + column];
             let number = open.max(*earliest);
             *earliest = number + 1;

@@ -4,12 +4,15 @@
 //! that share an edge cover each pixel along it exactly once. A narrow triangle is tested quad by
 //! quad; a wide one is solved row by row, which finds its wholly covered blocks at no cost.
 
+use std::hint::select_unpredictable;
+
 use wide::i32x4;
 
 use crate::draw::DrawState;
 use crate::draw::abi::Span;
+use crate::draw::each::{both, three};
 use crate::draw::geometry::{SUBPIXELS, doubled_area};
-use crate::draw::rect::{Rect, TILE, both};
+use crate::draw::rect::{Rect, TILE};
 
 /// The quads in a tile.
 pub(super) const TILE_QUADS: usize = (TILE[0] * TILE[1] / 4) as usize;
@@ -21,10 +24,19 @@ const WIDE: i32 = 32;
 const SHORT_EDGE: u64 = 1024 * SUBPIXELS as u64;
 
 /// A quad with a bit for each pixel that is covered, row by row.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(in crate::draw) struct CoveredQuad {
     pub position: [i32; 2],
     pub coverage: u32,
+}
+
+impl CoveredQuad {
+    /// Without the pixels that are outside `area`.
+    pub fn within(self, area: Rect) -> Self {
+        let [x, y] = self.position;
+        let inside = (0..4).filter(|pixel| area.contains([x + pixel % 2, y + pixel / 2]));
+        Self { coverage: inside.map(|pixel| self.coverage & 1 << pixel).sum(), ..self }
+    }
 }
 
 /// The pixels of one triangle within one tile.
@@ -56,6 +68,14 @@ impl Edge {
     #[inline]
     fn at(&self, [x, y]: [i32; 2]) -> i64 {
         self.steps[0] * i64::from(x) + self.steps[1] * i64::from(y) + self.constant
+    }
+
+    /// Its least and its greatest value in an area.
+    fn range(&self, area: Rect) -> [i64; 2] {
+        both(|greatest| {
+            let at_max = |axis: usize| (self.steps[axis] > 0) == (greatest == 1);
+            self.at(both(|axis| if at_max(axis) { area.max[axis] - 1 } else { area.min[axis] }))
+        })
     }
 
     /// What is inside of the pixels `start..end` of row `y`.
@@ -91,76 +111,96 @@ impl Coverage {
     }
 
     /// Covers the triangle within `area`, which is not empty and lies in one tile and in the
-    /// triangle's bounds. Spans are made of blocks of the given size, if any.
-    #[inline]
+    /// quads that bound the triangle. Spans are made of blocks of the given size, if any.
+    #[inline(always)]
     pub fn cover(&mut self, [a, b, c]: [[i32; 2]; 3], area: Rect, block: Option<[i32; 2]>) {
-        let (b, c) = std::hint::select_unpredictable(doubled_area([a, b, c]) > 0, (b, c), (c, b));
+        let (b, c) = select_unpredictable(doubled_area([a, b, c]) > 0, (b, c), (c, b));
         let edges = [Edge::new(a, b), Edge::new(b, c), Edge::new(c, a)];
-        let steps = edges.iter().flat_map(|edge| edge.steps);
+        let [first, second, third] = three(|i| edges[i].steps[0].unsigned_abs() | edges[i].steps[1].unsigned_abs());
         self.spans.clear();
         self.count = 0;
-        if area.size()[0] < WIDE && steps.fold(0, |all, step| all | step.unsigned_abs()) < SHORT_EDGE {
+        if area.size()[0] < WIDE && (first | second | third) < SHORT_EDGE {
             self.test_quads(&edges, area);
         } else {
             self.solve_rows(&edges, area, block);
         }
     }
 
-    #[inline]
+    /// One loop over all quads, with no branch inside, is mispredicted only at its end.
+    #[inline(always)]
     fn test_quads(&mut self, edges: &[Edge; 3], area: Rect) {
-        let origin = area.min.map(|value| value & !1);
-        let lanes = [i32x4::from_array([0, -1, 0, -1]), i32x4::from_array([0, 0, -1, -1])];
-        let steps = edges.map(|edge| edge.steps.map(|step| i32x4::splat(step as i32)));
-        let mut row_start: [i32x4; 3] = std::array::from_fn(|i| {
-            let in_quad = (steps[i][0] & lanes[0]) + (steps[i][1] & lanes[1]);
-            i32x4::splat(edges[i].at(origin) as i32) + in_quad
+        let origin = both(|axis| area.min[axis] & !1);
+        let [columns, rows] = both(|axis| (area.max[axis] + 1 - origin[axis]) >> 1);
+        let steps = both(|axis| three(|i| i32x4::splat(edges[i].steps[axis] as i32)));
+        let mut values = three(|i| {
+            let right = steps[0][i] & i32x4::from_array([0, -1, 0, -1]);
+            let below = steps[1][i] & i32x4::from_array([0, 0, -1, -1]);
+            i32x4::splat(edges[i].at(origin) as i32) + right + below
         });
-        // Negative in the lanes that are outside the area.
-        let outside = |axis: usize, at: i32| {
-            let at = i32x4::splat(at) - lanes[axis];
-            (at - area.min[axis]) | (i32x4::splat(area.max[axis] - 1) - at)
-        };
-        let (mut y, mut count) = (origin[1], 0);
-        while y < area.max[1] {
-            let (mut x, mut values, outside_row) = (origin[0], row_start, outside(1, y));
-            while x < area.max[0] {
-                let signs = values[0] | values[1] | values[2] | outside_row | outside(0, x);
-                let coverage = signs.to_bitmask() ^ 0b1111;
-                self.quads[count] = CoveredQuad { position: [x, y], coverage };
-                count += usize::from(coverage != 0);
-                values = std::array::from_fn(|i| values[i] + steps[i][0] + steps[i][0]);
-                x += 2;
-            }
-            row_start = std::array::from_fn(|i| row_start[i] + steps[i][1] + steps[i][1]);
-            y += 2;
+        let across = three(|i| steps[0][i] + steps[0][i]);
+        let back_and_down = three(|i| {
+            let [x, y] = edges[i].steps;
+            i32x4::splat(2 * (y as i32 - columns * x as i32))
+        });
+        let ([mut x, mut y], mut count) = (origin, 0);
+        for _ in 0..columns * rows {
+            let coverage = (values[0] | values[1] | values[2]).to_bitmask() ^ 0b1111;
+            self.quads[count] = CoveredQuad { position: [x, y], coverage };
+            count += usize::from(coverage != 0);
+            let at_end = x + 2 >= area.max[0];
+            (x, y) = (select_unpredictable(at_end, origin[0], x + 2), y + 2 * i32::from(at_end));
+            let at_end = i32x4::splat(-i32::from(at_end));
+            values = three(|i| values[i] + across[i] + (back_and_down[i] & at_end));
         }
         self.count = count;
+        if (area.min[0] | area.min[1] | area.max[0] | area.max[1]) & 1 == 1 {
+            self.trim(area);
+        }
+    }
+
+    #[cold]
+    fn trim(&mut self, area: Rect) {
+        for index in 0..std::mem::take(&mut self.count) {
+            self.add(self.quads[index].within(area));
+        }
+    }
+
+    fn add(&mut self, quad: CoveredQuad) {
+        self.quads[self.count] = quad;
+        self.count += usize::from(quad.coverage != 0);
     }
 
     #[inline(never)]
     fn solve_rows(&mut self, edges: &[Edge; 3], area: Rect, block: Option<[i32; 2]>) {
+        if edges.iter().any(|edge| edge.range(area)[1] < 0) {
+            return;
+        }
         let mut rows = [[0; 2]; TILE[1] as usize];
         let row_of = |y: i32| (y % TILE[1]) as usize;
         rows[row_of(area.min[1])..=row_of(area.max[1] - 1)].fill([area.min[0], area.max[0]]);
-        for edge in edges {
-            let worst = both(|axis| if edge.steps[axis] < 0 { area.max[axis] - 1 } else { area.min[axis] });
-            if edge.at(worst) < 0 {
-                (area.min[1]..area.max[1]).for_each(|y| rows[row_of(y)] = edge.cut(y, rows[row_of(y)]));
-            }
+        for edge in edges.iter().filter(|edge| edge.range(area)[0] < 0) {
+            (area.min[1]..area.max[1]).for_each(|y| rows[row_of(y)] = edge.cut(y, rows[row_of(y)]));
         }
         let [width, height] = block.unwrap_or([0, 2]);
         for y in (area.min[1] & -height..area.max[1]).step_by(height as usize) {
-            let band = &rows[row_of(y)..][..height as usize];
-            let [start, end] = band.iter().fold(band[0], |all, row| [all[0].max(row[0]), all[1].min(row[1])]);
-            let (start, end) = ((start + width - 1) & -width, end & -width);
-            let skipped = if start < end { [start, end] } else { [i32::MAX; 2] };
-            if start < end {
-                self.spans.push(Span { start, end, y });
+            self.add_band(&rows[row_of(y)..][..height as usize], y, width);
+        }
+    }
+
+    /// Adds rows as high as a block: the blocks that all of them cover, and the quads on either side.
+    fn add_band(&mut self, rows: &[[i32; 2]], y: i32, block_width: i32) {
+        let [start, end] = rows.iter().fold(rows[0], |all, row| [all[0].max(row[0]), all[1].min(row[1])]);
+        let (start, end) = ((start + block_width - 1) & -block_width, end & -block_width);
+        let mut sides = [[0, i32::MAX], [0, 0]];
+        if start < end {
+            self.spans.push(Span { start, end, y });
+            if rows.iter().all(|&row| row == [start, end]) {
+                return;
             }
-            for (pair, y) in band.as_chunks().0.iter().zip((y..).step_by(2)) {
-                self.add_row_pair(*pair, y, [0, skipped[0]]);
-                self.add_row_pair(*pair, y, [skipped[1], i32::MAX]);
-            }
+            sides = [[0, start], [end, i32::MAX]];
+        }
+        for (&pair, y) in rows.as_chunks().0.iter().zip((y..).step_by(2)) {
+            sides.into_iter().for_each(|side| self.add_row_pair(pair, y, side));
         }
     }
 
@@ -174,8 +214,7 @@ impl Coverage {
         });
         for x in (start.max(within[0]) & !1..end.min(within[1])).step_by(2) {
             let coverage = (!starts.simd_gt(x) & ends.simd_gt(x)).to_bitmask();
-            self.quads[self.count] = CoveredQuad { position: [x, y], coverage };
-            self.count += usize::from(coverage != 0);
+            self.add(CoveredQuad { position: [x, y], coverage });
         }
     }
 }

@@ -4,22 +4,23 @@
 //! as spans; all other quads wait until they fill batches together with those of other triangles.
 
 mod batches;
+mod caller;
 mod coverage;
 mod planes;
 mod staging;
 
 use std::cell::Cell;
-use std::sync::atomic::Ordering::Relaxed;
 
 pub(super) use coverage::CoveredQuad;
 
 use super::Draw;
-use super::abi::{FragmentJob, Span, address_of};
+use super::abi::{Span, address_of};
 use super::geometry::{Corner, Part, ShadedVertices, Triangle, positions};
 use super::rect::Rect;
 use crate::Result;
 use crate::run::Worker;
 use batches::Batches;
+use caller::Caller;
 use coverage::Coverage;
 use planes::PlaneStore;
 use staging::Staging;
@@ -41,9 +42,8 @@ thread_local!(static BUFFERS: Cell<Option<Box<Buffers>>> = const { Cell::new(Non
 /// Draws fragments on one thread.
 pub(super) struct Rasterizer<'a> {
     draw: &'a Draw<'a>,
-    worker: &'a mut Worker,
+    caller: Caller<'a>,
     buffers: &'a mut Buffers,
-    job: FragmentJob,
 }
 
 impl Rasterizer<'_> {
@@ -52,9 +52,9 @@ impl Rasterizer<'_> {
         let mut buffers = BUFFERS.take().unwrap_or_default();
         buffers.batches.reset(draw.routine.shape);
         let result = Worker::with(|worker| {
-            let mut rasterizer = Rasterizer { draw, worker, buffers: &mut buffers, job: job(draw) };
+            let mut rasterizer = Rasterizer { draw, caller: Caller::new(draw, worker), buffers: &mut buffers };
             let result = work(&mut rasterizer).and_then(|()| rasterizer.flush());
-            rasterizer.report_passed();
+            rasterizer.caller.report_passed();
             result
         });
         buffers.planes.clear();
@@ -70,7 +70,7 @@ impl Rasterizer<'_> {
         for edge in edges.into_iter().filter(|edge| !edge.is_empty()) {
             self.staged(edge, |this| this.area(parts, place, edge))?;
         }
-        self.report_passed();
+        self.caller.report_passed();
         Ok(())
     }
 
@@ -124,18 +124,17 @@ impl Rasterizer<'_> {
         let offset = planes.push(triangle, &corners, &part.vertices);
         batches.push(coverage.quads(), offset);
         if has_spans {
-            self.job.aim(coverage.spans(), 0, planes.address() + u64::from(offset));
-            self.draw.call_fragment_routine(self.worker, &mut self.job)?;
+            self.caller.call(coverage.spans(), 0, planes.address() + u64::from(offset))?;
         }
         self.flush_if_ripe()
     }
 
     fn staged(&mut self, area: Rect, work: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         self.flush()?;
-        self.buffers.staging.enter(&self.draw.frame, area, &mut self.job)?;
+        self.buffers.staging.enter(&self.draw.frame, area, &mut self.caller.job)?;
         work(self)?;
         self.flush()?;
-        self.buffers.staging.leave(&self.draw.frame, area, &mut self.job)
+        self.buffers.staging.leave(&self.draw.frame, area, &mut self.caller.job)
     }
 
     #[inline]
@@ -150,47 +149,10 @@ impl Rasterizer<'_> {
         let quads = batches.finish();
         if !quads.is_empty() {
             let all = [Span { start: 0, end: size_of_val(quads) as i32, y: 0 }];
-            self.job.aim(&all, address_of(quads.as_ptr()), planes.address());
-            self.draw.call_fragment_routine(self.worker, &mut self.job)?;
+            self.caller.call(&all, address_of(quads.as_ptr()), planes.address())?;
         }
         batches.clear();
         planes.clear();
         Ok(())
-    }
-
-    fn report_passed(&mut self) {
-        if let Some(total) = self.draw.passed {
-            let counts = std::mem::replace(&mut self.job.passed, [0; _]);
-            total.fetch_add(counts.into_iter().map(u64::from).sum(), Relaxed);
-        }
-    }
-}
-
-fn job(draw: &Draw<'_>) -> FragmentJob {
-    let state = &draw.state;
-    let [near, far] = state.viewport.filter(|_| state.depth_clamp).map_or([0.0, 1.0], |it| it.depth);
-    let mut job = FragmentJob {
-        spans: 0,
-        spans_end: 0,
-        quads: 0,
-        planes: 0,
-        surfaces: Default::default(),
-        blend_constants: state.blend_constants,
-        depth_clamp: [near.min(far).max(0.0), near.max(far).min(1.0)],
-        depth_bounds: state.depth_bounds,
-        stencil: state.stencil.map(|it| [it.reference, it.compare_mask, it.write_mask].map(u32::from)),
-        view_index: state.view_index,
-        counting: draw.passed.is_some().into(),
-        passed: [0; _],
-    };
-    staging::point_at_targets(&draw.frame, &mut job);
-    job
-}
-
-impl FragmentJob {
-    fn aim(&mut self, spans: &[Span], quads: u64, planes: u64) {
-        let spans = spans.as_ptr_range();
-        (self.spans, self.spans_end) = (address_of(spans.start), address_of(spans.end));
-        (self.quads, self.planes) = (quads, planes);
     }
 }
