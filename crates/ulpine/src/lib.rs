@@ -50,3 +50,7 @@ pub use ulpine_image::{
     Swizzle,
 };
 pub use ulpine_spirv::{Interpolation, Resource, ResourceKind, Scalar, Stage, Varying};
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../README.md")]
+struct Readme;
