@@ -100,3 +100,22 @@ fn difference(expected: &Buffers, actual: &Buffers) -> Option<String> {
         Some(format!("binding {binding} holds {actual:02x?} at byte {}, not {expected:02x?}", 4 * word))
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use ulpine::Precision;
+
+    use super::*;
+
+    /// The relaxed tier changes the last digits of a few operations, so it stands in for a subtle bug.
+    #[test]
+    fn a_small_error_is_noticed() {
+        let noticed = (0..20).any(|seed| {
+            let (program, options) = (Recipe::new(seed).generate(), Options::new().interpret(Interpret::Unoptimized));
+            let [high, relaxed] = [Precision::High, Precision::Relaxed]
+                .map(|tier| run(&program, options.clone().precision(tier)).unwrap());
+            difference(&high, &relaxed).is_some()
+        });
+        assert!(noticed);
+    }
+}
