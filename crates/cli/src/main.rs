@@ -1,5 +1,6 @@
 //! The `ulpine` command: a thin client of the library's public API, with a file per subcommand.
 
+mod accuracy;
 mod bytes;
 mod compile;
 mod failure;
@@ -33,6 +34,8 @@ enum Command {
     Compile(compile::Arguments),
     /// Run Amber scripts, and check what they expect
     Test(test::Arguments),
+    /// Measure the error of exp, sin and the like, as compiled
+    Accuracy(accuracy::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -41,6 +44,7 @@ fn main() -> ExitCode {
         Command::Run(arguments) => run::run(&arguments),
         Command::Compile(arguments) => compile::run(&arguments),
         Command::Test(arguments) => test::run(&arguments),
+        Command::Accuracy(arguments) => accuracy::run(&arguments),
     };
     result.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }

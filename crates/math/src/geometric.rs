@@ -23,11 +23,9 @@ impl<'b, B: Builder> Math<'b, B> {
             return vec![self.sign(*only)];
         }
         let square = self.dot(x, x);
-        let scale = match (square.is_f64(), square.is_relaxed()) {
-            (true, _) => square.at_least(f64::MIN_POSITIVE).inverse_sqrt(),
-            (false, false) => square.at_least(f64::from(f32::MIN_POSITIVE)).inverse_sqrt(),
-            (false, true) => square.guess_inverse_sqrt(),
-        };
+        let least = if square.is_f64() { f64::MIN_POSITIVE } else { f32::MIN_POSITIVE.into() };
+        // Exact in both tiers: a ray that is a thousandth too long visibly moves what it hits.
+        let scale = 1.0 / square.at_least(least).sqrt();
         self.map(x, |_, x| x * scale)
     }
 

@@ -33,13 +33,9 @@ impl<'m, 'b, B: Builder> Float<'m, 'b, B> {
     }
 
     pub fn ln(self) -> Self {
-        self.log_limits(self.ln_of_normal(None))
-    }
-
-    /// ln x + rest, for a positive normal x.
-    pub fn ln_of_normal(self, rest: Option<Self>) -> Self {
         let field = self.octave_field();
-        ((self.bits() - field).as_f32() - 1.0).ln_from_parts(field, 1.0, rest)
+        let r = (self.bits() - field).as_f32() - 1.0;
+        self.log_limits(r.ln_from_parts(field, 1.0, None))
     }
 
     /// scale · ln(1 + x) + rest, for a finite x ≥ 0.

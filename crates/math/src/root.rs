@@ -19,15 +19,10 @@ impl<B: Builder> Float<'_, '_, B> {
         if !self.is_relaxed() || self.is_f64() {
             return 1.0 / self.sqrt();
         }
-        // The guess for infinity is -infinity.
-        self.unless_below_normal(self.guess_inverse_sqrt().at_least(0.0), f64::INFINITY)
-    }
-
-    /// 1 / √x for a positive normal `f32`, without a division. It is finite for x = 0.
-    ///
-    /// The first guess g has g√x in [√3/2, 3√6/8] for every x; a line in g²x corrects it.
-    pub fn guess_inverse_sqrt(self) -> Self {
+        // The guess g has g²x in [3/4, 27/32] for every normal x; a line in that corrects it.
         let guess = (self.pattern(GUESS) - self.bits().ushr(1)).as_f32();
-        guess * (self * guess * guess).polynomial(INVERSE_SQRT_RELAXED)
+        let corrected = guess * (self * guess * guess).polynomial(INVERSE_SQRT_RELAXED);
+        // For an infinite x that is -infinity.
+        self.unless_below_normal(corrected.at_least(0.0), f64::INFINITY)
     }
 }

@@ -1,0 +1,89 @@
+//! Floating-point formats, and the tiers that are measured in them.
+
+/// A precision at which a function is compiled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tier {
+    /// 32-bit floats.
+    Full,
+    /// 32-bit floats decorated with `RelaxedPrecision`.
+    Relaxed,
+    /// 16-bit floats.
+    Half,
+}
+
+impl Tier {
+    /// Its name in reports.
+    pub fn name(self) -> &'static str {
+        match self {
+            Tier::Full => "full",
+            Tier::Relaxed => "relaxed",
+            Tier::Half => "f16",
+        }
+    }
+
+    /// The format whose last place is the unit of errors. The relaxed tier keeps the range of `f32`.
+    pub(crate) fn format(self) -> Format {
+        match self {
+            Tier::Full => Format { min_exponent: -126, max_exponent: 127, fraction_bits: 23 },
+            Tier::Relaxed => Format { fraction_bits: 10, ..Tier::Full.format() },
+            Tier::Half => Format { min_exponent: -14, max_exponent: 15, fraction_bits: 10 },
+        }
+    }
+
+    /// The format in which the CTS works.
+    pub(crate) fn cts_format(self) -> Format {
+        match self {
+            Tier::Relaxed => Format { max_exponent: 13, ..Tier::Half.format() },
+            _ => self.format(),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Format {
+    min_exponent: i32,
+    max_exponent: i32,
+    fraction_bits: i32,
+}
+
+pub(crate) const fn power_of_two(exponent: i32) -> f64 {
+    f64::from_bits(((exponent + 1023) as u64) << 52)
+}
+
+impl Format {
+    /// The gap between the two numbers around `x`. At a power of two it is the gap below.
+    pub fn ulp(self, x: f64) -> f64 {
+        let exponent = (x.abs().to_bits().saturating_sub(1) >> 52) as i32 - 1023;
+        power_of_two(exponent.clamp(self.min_exponent, 1023) - self.fraction_bits)
+    }
+
+    pub fn min_normal(self) -> f64 {
+        power_of_two(self.min_exponent)
+    }
+
+    /// The first power of two that is too large. It stands for infinity when errors are measured.
+    pub fn overflow(self) -> f64 {
+        power_of_two(self.max_exponent + 1)
+    }
+
+    pub fn max(self) -> f64 {
+        self.overflow() - self.ulp(self.overflow())
+    }
+
+    /// Rounds toward -∞, as if the exponent had no upper limit.
+    pub fn round_down(self, x: f64) -> f64 {
+        let ulp = self.ulp(x);
+        (x / ulp).floor() * ulp
+    }
+}
+
+#[test]
+fn a_power_of_two_has_the_gap_below_it() {
+    let single = Tier::Full.format();
+    assert_eq!(single.ulp(1.0), f64::from(1.0 - 1f32.next_down()));
+    assert_eq!(single.ulp(-1.5), f64::from(f32::EPSILON));
+    assert_eq!(single.ulp(0.0), f64::from(f32::from_bits(1)));
+    assert_eq!(single.max(), f64::from(f32::MAX));
+    assert_eq!(Tier::Relaxed.cts_format().max(), 16376.0);
+    assert_eq!(Tier::Relaxed.cts_format().ulp(1e-20), power_of_two(-24));
+}
