@@ -145,7 +145,7 @@ impl Model {
     }
 
     fn add(self, a: Interval, b: Interval) -> Interval {
-        self.at_corners(a, b, |a, b| Interval::point(a + b))
+        self.arithmetic(a, b, |a, b| Interval::point(a + b))
     }
 
     fn sub(self, a: Interval, b: Interval) -> Interval {
@@ -156,7 +156,7 @@ impl Model {
         if (a.has_zero() && b.has_infinity()) || (b.has_zero() && a.has_infinity()) {
             return Interval::ANYTHING;
         }
-        self.at_corners(a, b, |a, b| Interval::point(a * b))
+        self.arithmetic(a, b, |a, b| Interval::point(a * b))
     }
 
     fn div(self, a: Interval, b: Interval) -> Interval {
@@ -169,7 +169,7 @@ impl Model {
             Tier::Half => 14,
         });
         let is_bounded = |divisor: f64| (self.format.min_normal()..=largest).contains(&divisor.abs());
-        let quotients = self.at_corners(a, b, |a, b| self.within_ulps(a / b, 2.5));
+        let quotients = self.arithmetic(a, b, |a, b| self.within_ulps(a / b, 2.5));
         match b.has_zero() || !is_bounded(b.low) || !is_bounded(b.high) {
             true => quotients.union(Interval::ANY_NUMBER),
             false => quotients,
@@ -186,14 +186,20 @@ impl Model {
     }
 
     fn at_ends(self, x: Interval, step: impl Fn(f64) -> Interval) -> Interval {
-        self.to_format(over(x, step))
+        self.fitted(over(x, step))
     }
 
     fn at_corners(self, a: Interval, b: Interval, step: impl Fn(f64, f64) -> Interval) -> Interval {
-        self.to_format(over(a, |a| over(b, |b| step(a, b))))
+        self.fitted(over(a, |a| over(b, |b| step(a, b))))
     }
 
-    fn to_format(self, x: Interval) -> Interval {
+    /// Where the four basic operations overflow, they may give the largest number as well.
+    fn arithmetic(self, a: Interval, b: Interval, step: impl Fn(f64, f64) -> Interval) -> Interval {
+        let (x, max) = (self.at_corners(a, b, step), self.format.max());
+        x.union(x.cut(-max, max))
+    }
+
+    fn fitted(self, x: Interval) -> Interval {
         Interval { low: self.lower_end(x.low), high: -self.lower_end(-x.high) }
     }
 

@@ -73,12 +73,14 @@ impl Assembler {
         let (void, int, double) = (b.type_void(), b.type_int(32, 1), b.type_float(64, None));
         let doubles = b.type_runtime_array(double);
         let (block, ids) = (b.type_struct([doubles]), b.type_vector(int, 3));
-        let [buffer, invocation] = [(StorageClass::StorageBuffer, block), (StorageClass::Input, ids)].map(|(class, ty)| {
-            let pointer = b.type_pointer(None, class, ty);
-            b.variable(pointer, None, class, None)
-        });
+        let [buffer, invocation] =
+            [(StorageClass::StorageBuffer, block), (StorageClass::Input, ids)].map(|(class, ty)| {
+                let pointer = b.type_pointer(None, class, ty);
+                b.variable(pointer, None, class, None)
+            });
         use Decoration::{ArrayStride, Binding, DescriptorSet};
-        for (target, decoration, value) in [(doubles, ArrayStride, 8), (buffer, DescriptorSet, 0), (buffer, Binding, 0)] {
+        for (target, decoration, value) in [(doubles, ArrayStride, 8), (buffer, DescriptorSet, 0), (buffer, Binding, 0)]
+        {
             b.decorate(target, decoration, [Operand::LiteralBit32(value)]);
         }
         b.decorate(block, Decoration::Block, []);
@@ -118,12 +120,16 @@ impl Assembler {
         });
         operands.extend(out);
         let is_struct = types.len() == 2 && out.is_none();
-        let (ty, set) = (if is_struct { b.type_struct(types.clone()) } else { types[0] }, b.ext_inst_import("GLSL.std.450"));
-        let result = b.ext_inst(ty, None, set, instruction.op as u32, operands.into_iter().map(Operand::IdRef)).unwrap();
+        let (ty, set) =
+            (if is_struct { b.type_struct(types.clone()) } else { types[0] }, b.ext_inst_import("GLSL.std.450"));
+        let result =
+            b.ext_inst(ty, None, set, instruction.op as u32, operands.into_iter().map(Operand::IdRef)).unwrap();
         instruction.decoration.into_iter().for_each(|decoration| b.decorate(result, decoration, []));
         match out {
             Some(out) => vec![result, b.load(types[1], None, out, None, []).unwrap()],
-            None if is_struct => (0..2).map(|i| b.composite_extract(types[i], None, result, [i as u32]).unwrap()).collect(),
+            None if is_struct => {
+                (0..2).map(|i| b.composite_extract(types[i], None, result, [i as u32]).unwrap()).collect()
+            }
             None => vec![result],
         }
     }

@@ -211,8 +211,9 @@ fn no_instruction_is_without_a_case() {
 
 #[test]
 fn no_contraction_keeps_pow_general_and_zeros_ordered() {
-    let precise = |op, signature| {
-        Instruction { decoration: Some(NoContraction), ..instruction(&(op, signature, &[]), 32).unwrap() }
+    let precise = |op, signature| Instruction {
+        decoration: Some(NoContraction),
+        ..instruction(&(op, signature, &[]), 32).unwrap()
     };
     let rows: Vec<_> = (1..40).map(|i| vec![f64::from(i) * 0.37, 5.0]).collect();
     let general = precise(Pow, "f f ~ f");

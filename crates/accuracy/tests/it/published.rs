@@ -58,8 +58,9 @@ fn exp2_and_log2_match_the_published_errors() {
 
 #[test]
 fn tanh_saturates_exactly() {
-    for (text, start) in [("tanh(x)", 9.010913f32), ("tanh(float16_t(x))", 4.504)] {
-        let sizes = std::iter::successors(Some(start.next_up()), |x| x.is_finite().then(|| x * 1.01));
+    // Each starts at the first number of its type beyond 9.010913 or 4.504.
+    for (text, start) in [("tanh(x)", 9.010913f32.next_up()), ("tanh(float16_t(x))", 4.5078125)] {
+        let sizes = std::iter::successors(Some(start), |x| x.is_finite().then(|| x * 1.01));
         let inputs: Vec<_> = sizes.flat_map(|x| [[x, 0.0], [-x, 0.0]]).collect();
         for tier in TIERS {
             let results = SHADERS.get(text, tier).over(&inputs);

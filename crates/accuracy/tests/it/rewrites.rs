@@ -115,7 +115,8 @@ fn the_logarithm_of_a_sum_of_exponentials_does_not_overflow() {
 #[test]
 fn a_function_and_its_partner_share_their_work() {
     type Pair = ([&'static str; 2], [fn(f64) -> f64; 2], f32);
-    let pairs: [Pair; 2] = [(["sin", "cos"], [f64::sin, f64::cos], 1e4), (["asin", "acos"], [f64::asin, f64::acos], 1.0)];
+    let pairs: [Pair; 2] =
+        [(["sin", "cos"], [f64::sin, f64::cos], 1e4), (["asin", "acos"], [f64::asin, f64::acos], 1.0)];
     let is_fused = has_fma();
     for ([f, g], exact, reach) in pairs {
         let texts = [format!("mix({f}(x), {g}(x), y > 0)"), format!("mix({f}(x), {g}(y), y > 0)")];
@@ -164,7 +165,8 @@ fn known_ranges_drop_work_and_change_no_bit() {
 #[test]
 fn a_small_table_is_looked_up_in_registers() {
     let text = "TABLE[min(uint(x), 23u)]";
-    let code = Expressions::new(FUNCTIONS, [text]).get(text, High);
-    assert!(code.count("lookup") == 1 && !code.listing().contains("scatter"));
+    let shaders = Expressions::new(FUNCTIONS, [text, "x"]);
+    let code = shaders.get(text, High);
+    assert_eq!([code.count("lookup"), code.count("gather32")], [1, shaders.get("x", High).count("gather32")]);
     assert_eq!(code.over(&[[0.0; 2], [3.0; 2], [17.0; 2], [99.0; 2]]), [15.0, 10.0, 1.0, 0.0]);
 }

@@ -101,7 +101,9 @@ fn nothing_overflows_or_cancels_inside() {
 fn whole_powers_of_whole_numbers_are_exact() {
     let pairs = (-30..=30i32).flat_map(|x| (0..=12u32).map(move |y| (x, y)));
     let (inputs, powers): (Vec<_>, Vec<_>) = pairs
-        .filter_map(|(x, y)| Some(([x as f32, y as f32], x.checked_pow(y).filter(|power| power.abs() <= 100_000)? as f32)))
+        .filter_map(|(x, y)| {
+            Some(([x as f32, y as f32], x.checked_pow(y).filter(|power| power.abs() <= 100_000)? as f32))
+        })
         .unzip();
     assert_eq!(Expressions::new("", ["pow(x, y)"]).get("pow(x, y)", Precision::High).over(&inputs), powers);
 }

@@ -1,5 +1,6 @@
 //! The command, as a script sees it: files, output and exit codes.
 
+mod accuracy;
 mod compile;
 mod render;
 mod run;
