@@ -2,6 +2,7 @@
 
 # A stage, a program or file that it needs, and the Debian package that has it.
 needs="
+lint     sollya                 sollya
 host     glslangValidator       glslang-tools
 host     spirv-as               spirv-tools
 host     cbindgen               cbindgen

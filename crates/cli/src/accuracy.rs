@@ -118,20 +118,22 @@ fn text(subject: &Subject, finding: &Finding) -> String {
         Some((backend, input)) => format!("FAILED: {backend} differs at {}", place(subject, input)),
         None => if finding.passes() { "ok" } else { "FAILED" }.into(),
     };
-    let figure =
-        |worst: Worst| if worst.value < 1e5 { format!("{:.3}", worst.value) } else { format!("{:.1e}", worst.value) };
     row([
         subject.name,
         finding.tier.name(),
         &finding.inputs.to_string(),
-        &figure(finding.error),
+        &figure(finding.error, 3),
         &place(subject, finding.error.input),
         &finding.bound.map_or("-".into(), |bound| bound.to_string()),
-        &figure(finding.margin),
+        &figure(finding.margin, 4),
         &place(subject, finding.margin.input),
         &finding.operations.to_string(),
         &verdict,
     ])
+}
+
+fn figure(Worst { value, .. }: Worst, digits: usize) -> String {
+    if value < 1e5 { format!("{value:.digits$}") } else { format!("{value:.1e}") }
 }
 
 fn record(subject: &Subject, finding: &Finding) -> serde_json::Value {

@@ -15,10 +15,11 @@ pub(crate) const ROUNDER: f64 = (3 << 22) as f64;
 
 const BIAS: f64 = 127.0;
 
-/// What is left of `x` after rounding it to `f32`.
-pub(crate) const fn low_part(x: f64) -> f64 {
-    x - x as f32 as f64
-}
+/// The first of two words of log2(e). It errs low, so that x times it never overflows early.
+const LOG2_E_HIGH: f64 = (LOG2_E as f32).next_down() as f64;
+
+/// What an `f32` leaves of ln 2.
+const LN_2_LOW: f64 = LN_2 - LN_2 as f32 as f64;
 
 impl<B: Builder> Float<'_, '_, B> {
     pub fn exp2(self) -> Self {
@@ -41,8 +42,8 @@ impl<B: Builder> Float<'_, '_, B> {
             // Rounding the product costs |x| ULP, which Vulkan allows.
             return (self * LOG2_E).scaled_exp2(shift);
         }
-        let minus_whole = (self * -LOG2_E).ceil();
-        let fraction = self.mul_add(low_part(LOG2_E), self.mul_add(LOG2_E, minus_whole));
+        let minus_whole = (self * -LOG2_E_HIGH).ceil();
+        let fraction = self.mul_add(LOG2_E - LOG2_E_HIGH, self.mul_add(LOG2_E_HIGH, minus_whole));
         fraction.exp2_of_fraction() * ((ROUNDER + BIAS + shift) - minus_whole).exponent_field()
     }
 
@@ -65,7 +66,7 @@ impl<B: Builder> Float<'_, '_, B> {
         let n = rounded - offset;
         let mut r = n.mul_add(-LN_2, self);
         if wide {
-            r = n.mul_add(-low_part(LN_2), r);
+            r = n.mul_add(-LN_2_LOW, r);
         }
         let expm1 = (r * r).mul_add(r.polynomial(self.tier(EXPM1, EXPM1_RELAXED)), r);
         let scale = rounded.exponent_field();

@@ -54,8 +54,9 @@ impl<B: Builder> Float<'_, '_, B> {
         let (rise, run) = (self.abs(), x.abs());
         // In this order, a NaN in either argument reaches the quotient.
         let (small, large) = (rise.at_most(run), run.at_least(rise));
-        let slope = small / large.at_least(f64::from(f32::from_bits(1)));
-        let angle = small.eq(f64::INFINITY).select(1.0, slope).atan_of_reduced();
+        // Two zeros have the slope 0, and two infinities the slope 1.
+        let large = large.at_least(f64::from(f32::from_bits(1)));
+        let angle = small.eq(large).select(1.0, small / large).atan_of_reduced();
         let angle = rise.gt(run).select(FRAC_PI_2 - angle, angle);
         x.bits().lt(0).select(PI - angle, angle).with_sign_of(self)
     }

@@ -43,7 +43,7 @@ impl<B: Builder> Float<'_, '_, B> {
             let is_whole = base.floor().eq(base) & y.abs().floor().eq(y);
             power = is_whole.select(power.round(), power);
         }
-        let half = y * 0.5;
+        let half = y.abs() * 0.5;
         let sign_if_odd = (half - half.floor()).eq(0.5).select(-0.0, y.constant(0.0));
         (power.bits() | (self.sign_bit() & sign_if_odd.bits())).as_f32()
     }

@@ -23,6 +23,6 @@ impl<B: Builder> Float<'_, '_, B> {
         let guess = (self.pattern(GUESS) - self.bits().ushr(1)).as_f32();
         let corrected = guess * (self * guess * guess).polynomial(INVERSE_SQRT_RELAXED);
         // For an infinite x that is -infinity.
-        self.unless_below_normal(corrected.at_least(0.0), f64::INFINITY)
+        self.unless_below_normal(corrected.at_least(0.0), f64::INFINITY).with_sign_of(self)
     }
 }

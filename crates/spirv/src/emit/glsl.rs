@@ -50,8 +50,6 @@ fn transcendental(op: Glsl) -> Option<Function> {
 
 fn on_floats(b: &mut Builder, op: Glsl, args: &[Value], bits: u32, precision: Precision) -> Option<Value> {
     if let Some(function) = transcendental(op).filter(|_| bits < 64) {
-        // The relaxed inverse square root loses the sign of a zero.
-        let precision = if op == Glsl::InverseSqrt && b.is_exact() { Precision::Full } else { precision };
         return Some(b.math(function, precision, args));
     }
     Some(match (op, args) {
