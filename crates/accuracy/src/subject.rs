@@ -19,7 +19,7 @@ pub struct Subject {
     pub(crate) op: Glsl,
     formulas: Formulas,
     /// The most ULPs of error, in the full tier and the relaxed one.
-    bounds: Option<[f64; 2]>,
+    bounds: [f64; 2],
     /// The largest |x| for which the bounds hold, in the same order.
     domains: [f64; 2],
     /// Whether the relaxed tier's error is absolute, and so counted in the ULPs of 1 to 2.
@@ -67,7 +67,8 @@ impl Subject {
         Subject::new("inversesqrt", Glsl::InverseSqrt, Unary(inverse_sqrt, Model::inverse_sqrt), 1.4).view(0.0, 8.0),
         Subject::new("sqrt", Glsl::Sqrt, Unary(f64::sqrt, Model::sqrt), 0.01).full(0.5).view(0.0, 8.0),
         Subject::new("atan2", Glsl::Atan2, Binary(libm::atan2, Model::atan2), 1.0).limits(-PI, PI),
-        Subject { bounds: None, ..Subject::new("pow", Glsl::Pow, Binary(pow, Model::pow), 0.0).view(0.0, 8.0) },
+        // The logarithm's error is multiplied by up to 128 · ln 2.
+        Subject::new("pow", Glsl::Pow, Binary(pow, Model::pow), 1024.0).full(256.0).view(0.0, 8.0),
     ];
 
     /// The function of this name, in any case.
@@ -97,10 +98,10 @@ impl Subject {
     }
 
     /// The most ULPs of error that are promised, beyond what Vulkan asks.
-    pub(crate) fn bound(&self, tier: Tier) -> Option<f64> {
+    pub(crate) fn bound(&self, tier: Tier) -> f64 {
         match tier {
-            Tier::Half => Some(HALF_BOUND),
-            _ => self.bounds.map(|bounds| bounds[usize::from(tier == Tier::Relaxed)]),
+            Tier::Half => HALF_BOUND,
+            _ => self.bounds[usize::from(tier == Tier::Relaxed)],
         }
     }
 
@@ -123,7 +124,7 @@ impl Subject {
             name,
             op,
             formulas,
-            bounds: Some([3.5, relaxed_bound]),
+            bounds: [3.5, relaxed_bound],
             domains: [INFINITY; 2],
             is_absolute_when_relaxed: false,
             limits: [f32::NEG_INFINITY, f32::INFINITY],
@@ -131,11 +132,8 @@ impl Subject {
         }
     }
 
-    const fn full(mut self, bound: f64) -> Self {
-        if let Some(bounds) = &mut self.bounds {
-            bounds[0] = bound;
-        }
-        self
+    const fn full(self, bound: f64) -> Self {
+        Subject { bounds: [bound, self.bounds[1]], ..self }
     }
 
     const fn domains(self, full: f64, relaxed: f64) -> Self {

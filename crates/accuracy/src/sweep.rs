@@ -49,7 +49,7 @@ pub struct Finding {
     pub inputs: u64,
     /// The worst error, in ULPs of the tier's format.
     pub error: Worst,
-    /// The error that ulpine promises not to pass, if it promises more than Vulkan.
+    /// The error that ulpine promises not to pass. Without FMA it promises only what Vulkan asks.
     pub bound: Option<f64>,
     /// The worst error over what the CTS allows there.
     pub margin: Worst,
@@ -97,7 +97,7 @@ pub fn measure(
             tier,
             inputs: record.inputs,
             error,
-            bound: subject.bound(tier).filter(|_| has_fma),
+            bound: has_fma.then(|| subject.bound(tier)),
             margin,
             operations: kernel::operations(subject.op, subject.arity(), tier, &settings.options)?,
             disagreement: record.disagreement,
