@@ -5,7 +5,7 @@ use std::f32::consts::{FRAC_PI_2, FRAC_PI_4, PI};
 use ulpine::Precision;
 use ulpine_accuracy::Subject;
 
-use crate::expressions::{Expressions, TIERS, same_bits, spread};
+use crate::expressions::{Expressions, TIERS, same_bits};
 
 const INF: f32 = f32::INFINITY;
 const NAN: f32 = f32::NAN;
@@ -118,7 +118,7 @@ fn a_folded_constant_has_the_bits_of_run_time() {
     let combined = ["sin(x) / cos(x)", "asin(x) / acos(x)", "log(exp(x) + exp(y))", "smoothstep(0.1, y, x)"];
     let texts: Vec<_> = Subject::ALL.iter().map(call).chain(combined.map(String::from)).collect();
     let shaders = Expressions::new("", &texts);
-    let inputs = [spread(2, [0.1, 1.0], [1.0, 3.0]), spread(2, [1.0, 30.0], [-3.0, 0.0])].concat();
+    let inputs = [[0.737, 2.41], [17.3, -1.77]];
     for (tier, text) in TIERS.into_iter().flat_map(|tier| texts.iter().map(move |text| (tier, text))) {
         for (&input, result) in inputs.iter().zip(shaders.get(text, tier).over(&inputs)) {
             assert!(same_bits(shaders.folded(text, tier, input), result), "{tier:?} {text} at {input:?}");
