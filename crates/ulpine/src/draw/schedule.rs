@@ -1,9 +1,10 @@
 //! Spreads a draw over threads.
 //!
-//! A draw proceeds in waves, which bound its memory. In each, the threads first share the parts of the
-//! geometry, and then the tiles. Each tile gets its triangles in order, whoever draws it.
+//! A draw proceeds in waves of primitives, which bound its memory. In each step the threads share the
+//! tiles of one wave, and as those run out, the parts of the next wave's geometry.
 
 use std::cell::Cell;
+use std::ops::Range;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use super::Draw;
@@ -17,61 +18,56 @@ use crate::{Result, Threads};
 const PARTS_PER_THREAD: usize = 8;
 const MOST_PARTS: usize = 128;
 
-thread_local!(static PARTS: Cell<Vec<Part>> = const { Cell::new(Vec::new()) });
+thread_local!(static WAVES: Cell<[Vec<Part>; 2]> = const { Cell::new([Vec::new(), Vec::new()]) });
 
 pub(super) fn run(draw: &Draw<'_>, assembly: &Assembly<'_>, threads: &Threads) -> Result<()> {
-    let mut parts = PARTS.take();
-    let (count, most) = (assembly.count(), MOST_PARTS.min(PARTS_PER_THREAD * threads.count()) as u64);
-    let result = (0..count).step_by((most * Part::PRIMITIVES) as usize).try_for_each(|first| {
-        let used = (count - first).div_ceil(Part::PRIMITIVES).min(most) as usize;
-        parts.resize_with(used.max(parts.len()), Part::default);
-        build(draw, assembly, first, &mut parts[..used], threads)?;
-        rasterize(draw, &parts[..used], threads)
-    });
-    PARTS.set(parts);
-    result
+    let [mut built, mut next] = WAVES.take();
+    let most = MOST_PARTS.min(PARTS_PER_THREAD * threads.count()) as u64;
+    let (mut primitives, mut ready) = (0..assembly.count(), 0);
+    while ready > 0 || !primitives.is_empty() {
+        let count = (primitives.end - primitives.start).div_ceil(Part::PRIMITIVES).min(most) as usize;
+        next.resize_with(count.max(next.len()), Part::default);
+        let parts = next[..count].iter_mut().map(|part| {
+            let start = primitives.start;
+            primitives.start += Part::PRIMITIVES.min(primitives.end - start);
+            (part, start..primitives.start)
+        });
+        step(draw, assembly, &built[..ready], parts, threads)?;
+        (built, next, ready) = (next, built, count);
+    }
+    WAVES.set([built, next]);
+    Ok(())
 }
 
-fn build(draw: &Draw<'_>, assembly: &Assembly<'_>, first: u64, parts: &mut [Part], threads: &Threads) -> Result<()> {
-    share(threads, parts.iter_mut().enumerate(), |tasks| {
-        Worker::with(|worker| {
-            for (index, part) in tasks {
-                draw.cancellation.check()?;
-                let start = first + index as u64 * Part::PRIMITIVES;
-                let end = assembly.count().min(start + Part::PRIMITIVES);
-                part.build(draw, assembly, start..end, worker)?;
-            }
-            Ok(())
-        })
-    })
-}
-
-fn rasterize(draw: &Draw<'_>, parts: &[Part], threads: &Threads) -> Result<()> {
-    let tiles = parts.iter().map(|part| part.bins.tiles()).fold(Rect::NOTHING, Rect::union);
+/// Rasterises `built`, and builds each of `parts` from its primitives.
+fn step<'a>(
+    draw: &Draw<'_>,
+    assembly: &Assembly<'_>,
+    built: &[Part],
+    parts: impl ExactSizeIterator<Item = (&'a mut Part, Range<u64>)> + Send,
+    threads: &Threads,
+) -> Result<()> {
+    let tiles = built.iter().map(|part| part.bins.tiles()).fold(Rect::NOTHING, Rect::union);
     let [columns, rows] = tiles.size();
     let places = (0..columns * rows).map(|i| [tiles.min[0] + i % columns, tiles.min[1] + i / columns]);
-    share(threads, places, |places| {
-        Rasterizer::with(draw, |rasterizer| {
-            for place in places {
-                rasterizer.tile(parts, place)?;
-            }
-            Ok(())
+    let tasks = places.len() + parts.len();
+    let (places, parts, failure) = (Mutex::new(places), Mutex::new(parts), OnceLock::new());
+    let work = || {
+        Worker::with(|worker| {
+            Rasterizer::with(draw, worker, |rasterizer| {
+                take_from(&places).try_for_each(|place| rasterizer.tile(built, place))
+            })?;
+            take_from(&parts).try_for_each(|(part, primitives)| part.build(draw, assembly, primitives, worker))
         })
-    })
-}
-
-/// Calls `work` on several threads, each with an iterator that takes from the same tasks.
-fn share<T>(
-    threads: &Threads,
-    tasks: impl ExactSizeIterator<Item = T> + Send,
-    work: impl Fn(&mut dyn Iterator<Item = T>) -> Result<()> + Sync,
-) -> Result<()> {
-    let (count, tasks, failure) = (tasks.len(), Mutex::new(tasks), OnceLock::new());
-    threads.broadcast(count, |_| {
-        let next = || tasks.lock().unwrap_or_else(PoisonError::into_inner).next();
-        if let Err(error) = work(&mut std::iter::from_fn(next)) {
-            failure.get_or_init(|| error);
+    };
+    threads.broadcast(tasks, |_| {
+        if let Err(error) = work() {
+            _ = failure.set(error);
         }
     });
-    failure.into_inner().map_or(Ok(()), Err)
+    failure.into_inner().map_or_else(|| draw.cancellation.check(), Err)
+}
+
+fn take_from<I: Iterator>(queue: &Mutex<I>) -> impl Iterator<Item = I::Item> {
+    std::iter::from_fn(|| queue.lock().unwrap_or_else(PoisonError::into_inner).next())
 }

@@ -89,7 +89,7 @@ impl<'a> Draw<'a> {
         }
         let (rules, shaded) = (&self.rules.without_culling(), &vertices.shaded);
         let mut pieces = Triangles::default();
-        Rasterizer::with(self, |rasterizer| {
+        let shade = |rasterizer: &mut Rasterizer<'_>| {
             fragments.iter().try_for_each(|&Fragments { primitive, quads }| {
                 pieces.clear();
                 Setup { rules, vertices: shaded, triangles: &mut pieces }.primitive(primitive);
@@ -100,7 +100,8 @@ impl<'a> Draw<'a> {
                 let quads = quads.iter().map(|quad| quad.0.within(self.frame.pixels)).filter(|quad| quad.coverage != 0);
                 rasterizer.quads(piece, &corners, shaded, quads)
             })
-        })?;
+        };
+        Worker::with(|worker| Rasterizer::with(self, worker, shade))?;
         self.check_outcome()
     }
 }

@@ -48,15 +48,16 @@ pub(super) struct Rasterizer<'a> {
 
 impl Rasterizer<'_> {
     /// Lends a rasteriser to `work`, and then draws what it has left waiting.
-    pub fn with(draw: &Draw<'_>, work: impl FnOnce(&mut Rasterizer<'_>) -> Result<()>) -> Result<()> {
+    pub fn with(
+        draw: &Draw<'_>,
+        worker: &mut Worker,
+        work: impl FnOnce(&mut Rasterizer<'_>) -> Result<()>,
+    ) -> Result<()> {
         let mut buffers = BUFFERS.take().unwrap_or_default();
         buffers.batches.reset(draw.routine.shape);
-        let result = Worker::with(|worker| {
-            let mut rasterizer = Rasterizer { draw, caller: Caller::new(draw, worker), buffers: &mut buffers };
-            let result = work(&mut rasterizer).and_then(|()| rasterizer.flush());
-            rasterizer.caller.report_passed();
-            result
-        });
+        let mut rasterizer = Rasterizer { draw, caller: Caller::new(draw, worker), buffers: &mut buffers };
+        let result = work(&mut rasterizer).and_then(|()| rasterizer.flush());
+        rasterizer.caller.report_passed();
         buffers.planes.clear();
         BUFFERS.set(Some(buffers));
         result
