@@ -158,8 +158,8 @@ fn side_effects_happen_once_a_fragment_and_before_late_tests() {
 fn a_subgroup_holds_only_real_quads() {
     let extension = "#extension GL_KHR_shader_subgroup_arithmetic : enable";
     let fragment = fragment_shader(extension, "color = vec4(subgroupAdd(1), gl_SubgroupSize, 0, 0);");
-    for size in [4, 8, 32] {
-        let (state, options) = (pipeline(ColorTarget::new(FLOATS)), Options::new().subgroup_size(size));
+    for (size, options) in [4, 4, 4, 8, 32].into_iter().zip(each_backend_in_turn()) {
+        let (state, options) = (pipeline(ColorTarget::new(FLOATS)), options.subgroup_size(size));
         let routine = GraphicsRoutine::compile(&PASS_ON, Some(&fragment), &state, &options).unwrap();
         let mut scene = Scene::new([4, 2]);
         scene.draw(&routine, DrawState::new(), &whole_frame(0.0, ONE));

@@ -62,6 +62,10 @@ fn compile(vertex: &Shader, fragment: &Shader, state: &PipelineState) -> Graphic
     GraphicsRoutine::compile(vertex, Some(fragment), state, &Options::new()).unwrap()
 }
 
+fn each_backend_in_turn() -> impl Iterator<Item = Options> {
+    crate::support::backends().collect::<Vec<_>>().into_iter().cycle()
+}
+
 /// Compiles for a target of floats.
 fn plain(vertex: &Shader, fragment: &Shader) -> GraphicsRoutine {
     compile(vertex, fragment, &pipeline(ColorTarget::new(FLOATS)))

@@ -22,8 +22,9 @@ fn texels_of_every_size_land_in_their_pixels() {
     let body = "if (int(gl_FragCoord.x + gl_FragCoord.y) % 5 == 0) discard;
         color = vec4(floor(gl_FragCoord.xy) / 43, 0.25, 1);";
     let fragment = fragment_shader("", body);
-    for (format, lanes) in formats.into_iter().zip([8, 32, 4, 32, 16, 32, 8, 64]) {
-        let (state, options) = (pipeline(ColorTarget::new(format)), Options::new().lanes(lanes));
+    for ((format, lanes), options) in formats.into_iter().zip([8, 32, 4, 32, 16, 32, 8, 64]).zip(each_backend_in_turn())
+    {
+        let (state, options) = (pipeline(ColorTarget::new(format)), options.lanes(lanes));
         let routine = GraphicsRoutine::compile(&PASS_ON, Some(&fragment), &state, &options).unwrap();
         let mut scene = Scene::of(Picture::new(format, SIZE, [1.0; 4]));
         scene.draw(&routine, DrawState::new(), &whole_frame(0.0, [0.0; 4]));

@@ -166,14 +166,16 @@ fn one_draw_equals_a_draw_for_each_triangle() {
 }
 
 #[test]
-fn the_picture_depends_on_neither_threads_nor_lanes() {
+fn the_picture_depends_on_neither_threads_lanes_nor_back_end() {
     let vertices = clutter(2500);
-    let [first, others @ ..] = [(1, 4), (3, 8), (2, 16), (4, 64)].map(|(threads, lanes)| {
+    let cases = [(1, 4), (3, 8), (2, 16), (4, 64), (1, 32), (2, 64)].into_iter().zip(each_backend_in_turn());
+    let mut pictures = cases.map(|((threads, lanes), options)| {
         let mut scene = Scene { threads: Threads::new(threads).unwrap(), ..with_depth() };
-        scene.draw(&blended(&Options::new().lanes(lanes)), DrawState::new(), &vertices);
+        scene.draw(&blended(&options.lanes(lanes)), DrawState::new(), &vertices);
         (scene.color, scene.depth)
     });
-    assert!(others.iter().all(|other| *other == first));
+    let first = pictures.next().unwrap();
+    assert!(pictures.all(|other| other == first));
 }
 
 #[test]

@@ -121,3 +121,15 @@ fn a_vertex_shader_runs_once_for_each_vertex() {
     drop(scene);
     assert_eq!(counts, std::array::from_fn(|vertex| u32::from(vertex < 131)));
 }
+
+#[test]
+fn a_subgroup_holds_only_real_vertices() {
+    let vertex = points("#extension GL_KHR_shader_subgroup_arithmetic : enable", "value = vec4(subgroupAdd(1));");
+    for options in crate::support::backends() {
+        let (state, options) = (pipeline(ColorTarget::new(FLOATS)), options.subgroup_size(4));
+        let routine = GraphicsRoutine::compile(&vertex, Some(&SHOW), &state, &options).unwrap();
+        let mut scene = Scene::new([4, 2]);
+        scene.with_draw(&routine, as_points(), &[], |draw, threads| draw.instances(0..2).run(0..3, threads).unwrap());
+        assert_eq!(scene.color.digits(), ["444.", "422."]);
+    }
+}
