@@ -27,7 +27,10 @@ impl Generator<'_> {
                 let value = self.expression(ty, 1);
                 self.spirv.ret_value(value.id).expect(OPEN);
             }
-            None => self.spirv.ret().expect(OPEN),
+            None => {
+                self.store_checksum();
+                self.spirv.ret().expect(OPEN);
+            }
         }
     }
 

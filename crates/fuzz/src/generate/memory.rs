@@ -29,6 +29,7 @@ pub struct Buffers {
     outputs: [Word; 4],
     counters: Word,
     shared: Word,
+    checksum: Word,
     global_id: Word,
     group_id: Word,
     /// Whether neighbouring invocations own neighbouring elements.
@@ -54,6 +55,8 @@ impl Generator<'_> {
         }
         let shared = self.array_type(Ty::U32, self.style.local_size);
         self.buffers.shared = self.variable(StorageClass::Workgroup, shared);
+        let uint = self.type_id(Ty::U32);
+        self.buffers.checksum = self.variable(StorageClass::Private, uint);
         self.buffers.global_id = self.built_in(BuiltIn::GlobalInvocationId);
         self.buffers.group_id = self.built_in(BuiltIn::WorkgroupId);
         self.buffers.interleaved = self.rng.bool();
@@ -136,6 +139,9 @@ impl Generator<'_> {
     /// Puts `value` in scope, and somewhere that bears on the output.
     pub fn keep(&mut self, value: Value) {
         self.scope.values.push(value);
+        if !self.one_in(3) {
+            self.add_to_checksum(value);
+        }
         let place = match self.rng.u32(..12) {
             0 | 1 => self.element(),
             2..5 => {
@@ -147,6 +153,16 @@ impl Generator<'_> {
             _ => self.variable_like(value.ty),
         };
         self.store(place, value);
+    }
+
+    pub fn clear_checksum(&mut self) {
+        let zero = self.uint(0);
+        self.store(self.checksum(), zero);
+    }
+
+    pub fn store_checksum(&mut self) {
+        let (slot, sum) = (self.uint(SLOTS - 1), self.load(self.checksum()));
+        self.store_output(slot, sum);
     }
 
     /// Writes every variable, and an element of an array, to the output.
@@ -177,6 +193,18 @@ impl Generator<'_> {
         let received = self.load(place);
         self.barrier();
         self.keep(received);
+    }
+
+    fn checksum(&self) -> Place {
+        Place { id: self.buffers.checksum, ty: Ty::U32 }
+    }
+
+    /// Most values are overwritten before the end. This way an error in one still shows.
+    fn add_to_checksum(&mut self, value: Value) {
+        let (bits, sum) = (self.bits(value), self.load(self.checksum()));
+        let (bits, scaled) = (self.convert(bits, Ty::U32), self.op_uint(Op::IMul, sum, 31));
+        let sum = self.op(Op::IAdd, Ty::U32, &[scaled, bits]);
+        self.store(self.checksum(), sum);
     }
 
     fn barrier(&mut self) {

@@ -171,6 +171,7 @@ impl<'a> Generator<'a> {
 
     fn main(&mut self) {
         let id = self.begin_function(None, &[], self.style.pressure);
+        self.clear_checksum();
         self.statements(3..10);
         self.store_state();
         self.leave_function();
