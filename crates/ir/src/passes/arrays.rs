@@ -76,7 +76,7 @@ fn choose_homes(function: &Function) -> FxHashMap<Value, Home> {
         // An element is undefined until it is set, so one that only ever gets one constant may have it always.
         if let (Home::Table(elements), &[index, value]) = (&mut *home, &inst.args[..]) {
             let constants = function.constant(index).zip(function.constant(value));
-            if !constants.is_some_and(|(index, bits)| *elements.entry(index).or_insert(bits) == bits) {
+            if constants.is_none_or(|(index, bits)| *elements.entry(index).or_insert(bits) != bits) {
                 *home = if length(function, variable) <= MAX_SELECTS { Home::Selects } else { Home::Scratch };
             }
         }
