@@ -9,7 +9,7 @@ const WORDS: u32 = 1024;
 fn element(case: &mut Case) -> Value {
     let (start, pitch) = (case.index(Shape::Uniform, 16), case.index(Shape::Uniform, 16));
     let scattered = case.index(Shape::Varying, 128);
-    let (b, kind) = (&mut case.b, case.rng.u8(..8));
+    let (b, kind) = (&mut case.b, case.rng.u8(..11));
     let (lane, lanes) = (b.lane_index(), b.lanes());
     let aligned = b.alu_imm(Alu::IMul, start, lanes);
     let id = b.iadd(aligned, lane);
@@ -21,6 +21,16 @@ fn element(case: &mut Case) -> Value {
         3 => b.isub(pitch, lane),
         4 => x,
         5 => y,
+        8 => {
+            let shifted = b.alu_imm(Alu::IAdd, id, -1);
+            let raised = b.alu_imm(Alu::SMax, shifted, 0);
+            b.alu_imm(Alu::SMin, raised, 7 * lanes + 2)
+        }
+        9 => {
+            let shifted = b.iadd(id, pitch);
+            b.alu_imm(Alu::And, shifted, 63)
+        }
+        10 => b.umin(x, pitch),
         _ => {
             let row = if kind == 6 { b.alu_imm(Alu::IMul, y, 9) } else { b.imul(y, pitch) };
             b.iadd(row, x)
@@ -76,5 +86,30 @@ fn stores_write_the_elements_inside_and_in_the_mask() {
             offsets.iter().zip(values).for_each(|(&offset, value)| case.b.store_if(mask, bytes, memory, offset, value));
         }
         case.check("stores");
+    }
+}
+
+#[test]
+fn loops_over_indices_take_each_lane_through_its_own_turns() {
+    for (seed, machine) in (200..).zip(machines()) {
+        let mut case = Case::new(machine, seed);
+        let start = case.supply((1..=WORDS).map(|index| index.wrapping_mul(0x9e37_79b9)));
+        for _ in 0..12 {
+            let first = if case.rng.bool() { element(&mut case) } else { case.b.u32(case.rng.u32(..3)) };
+            let (memory, b, rng) = (memory(&mut case, 1, start), &mut case.b, &mut case.rng);
+            // A negative index ends an unsigned loop at once; the limits are aligned or just miss it.
+            let (limit, step) = (64 * rng.u32(1..5) + rng.u32(..2), [3, 8, 64][rng.usize(..3)]);
+            let (sum, zero, limit, step) = (b.var(Type::I32), b.u32(0), b.u32(limit), b.u32(step));
+            b.set(sum, zero);
+            b.for_range(first, limit, step, |b, index| {
+                let offset = b.alu_imm(Alu::IMul, index, 4);
+                let (before, loaded) = (b.get(sum), b.load(Type::I32, Access::mutable(4), memory, offset));
+                let after = b.iadd(before, loaded);
+                b.set(sum, after);
+            });
+            let sum = b.get(sum);
+            case.output(sum);
+        }
+        case.check("loops");
     }
 }

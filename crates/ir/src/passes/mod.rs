@@ -8,6 +8,7 @@ mod cancel;
 mod contract;
 mod dead_code;
 mod hoist;
+mod indices;
 mod legalize;
 mod math;
 mod memory;
@@ -62,6 +63,7 @@ pub fn optimize(function: Function, settings: Settings) -> Function {
     p.run("legalize", legalize::run);
 
     // Turn what each invocation does into what a vector of them does.
+    p.run("indices", indices::run);
     p.run("predicate", predicate::run);
     p.run("ssa", ssa::run);
     p.run("memory", memory::run);

@@ -119,3 +119,45 @@ fn consecutive_elements_are_one_read_and_need_no_check_if_they_surely_fit() {
         b.load(Type::F32, Access::mutable(4), memory, offset)
     }));
 }
+
+/// Adds element `index` of 1,024 floats to `sum`.
+fn add_element(b: &mut Builder, sum: Value, index: Value) -> Value {
+    let (memory, offset) = (Memory { base: b.param(3), size: b.u32(4096) }, b.alu_imm(Alu::IMul, index, 4));
+    let element = b.load(Type::F32, Access::mutable(4), memory, offset);
+    b.fadd(sum, element)
+}
+
+#[test]
+fn a_counter_with_a_constant_limit_needs_no_bounds_check() {
+    let code = optimized(|b, x, _| {
+        let turns = b.u32(1000);
+        repeat(b, turns, x, add_element)
+    });
+    assert_eq!((code.matches("ult").count(), code.matches("select").count()), (1, 0), "{code}");
+}
+
+#[test]
+fn a_loop_that_strides_from_each_lanes_index_does_not_diverge() {
+    let code = optimized(|b, x, _| {
+        let (sum, lane, limit, step) = (b.var(Type::F32), b.lane_index(), b.u32(1024), b.u32(4));
+        b.set(sum, x);
+        b.for_range(lane, limit, step, |b, index| {
+            let before = b.get(sum);
+            let after = add_element(b, before, index);
+            b.set(sum, after);
+        });
+        b.get(sum)
+    });
+    assert!(code.contains("loop") && !code.contains("any"), "{code}");
+}
+
+#[test]
+fn a_clamped_index_is_one_read_away_from_the_edges() {
+    let code = optimized(|b, x, u| {
+        let (start, lane) = (b.bitcast(u), b.lane_index());
+        let index = b.iadd(start, lane);
+        let clamped = b.alu_imm(Alu::UMin, index, 99);
+        add_element(b, x, clamped)
+    });
+    assert_eq!(code.matches("read_runs").count(), 2, "{code}");
+}

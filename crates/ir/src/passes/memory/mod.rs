@@ -3,7 +3,7 @@
 //! | address | access | check |
 //! |---|---|---|
 //! | uniform | one read or write | the address is swapped for that of a zero |
-//! | a known [`Shape`](shape::Shape) | whole vectors, by a [`Plan`] | a scalar branch to the next row of this table |
+//! | a known or guessed [`Shape`](shape::Shape) | whole vectors, by a [`Plan`] | a scalar branch to the next row of this table |
 //! | any offset | gather or scatter | a mask |
 //! | a base that varies | the runtime, lane by lane | a mask |
 //!
@@ -189,6 +189,8 @@ impl Lowering<'_> {
         let surely_inside = self.is_inside(group, if exact_cover && plan.is_one_to_one() { 0 } else { chunk_size });
         // Memory that is valid only under a mask may end where the mask does.
         let mut safe = if writes { self.rw.b.bool(true) } else { self.rw.b.all(mask) };
+        let as_guessed = self.has_its_shape(offset);
+        safe = self.rw.b.and(safe, as_guessed);
         let mut addresses = Vec::new();
         for (start, span) in plan.spans(access.bytes) {
             let first = self.in_lane(offset, start.lane, 8);
@@ -218,6 +220,18 @@ impl Lowering<'_> {
         self.rw.b.jump(done, &results);
         let results = self.rw.b.end_block();
         self.rw.define_all(loads, &results);
+    }
+
+    /// Whether the lanes of an old value relate as its shape says. Only a guess needs code for that.
+    fn has_its_shape(&mut self, value: Value) -> Value {
+        let Some(shape) = self.shapes.shape(value).filter(|shape| shape.guessed) else { return self.rw.b.bool(true) };
+        let value = self.rw.value(value);
+        let b = &mut self.rw.b;
+        let firsts = b.permute(value, |lane| lane - lane % shape.run as u32);
+        let steps = b.per_lane(Type::I32, |lane| shape.step(lane as usize));
+        let expected = b.iadd(firsts, steps);
+        let equal = b.ieq(value, expected);
+        b.all(equal)
     }
 
     /// One lane of an old value, as a uniform one. Up to `depth` operations are redone on scalars, which

@@ -8,6 +8,8 @@ use crate::{Alu, Function, Inst, Op, SideTable, Type, Value};
 
 /// Runs of fewer lanes are not worth an access of their own.
 pub(super) const SHORTEST_RUN: usize = 4;
+/// Under a smaller mask, most batches of consecutive indices would wrap around.
+const SMALLEST_WRAP: u64 = 63;
 
 /// In each run of `run` lanes, a value is its first lane plus known steps.
 #[derive(Clone, PartialEq)]
@@ -15,6 +17,8 @@ pub(super) struct Shape {
     pub run: usize,
     /// Only differences within a run mean anything.
     offsets: Rc<[u32]>,
+    /// It is only likely, and must be checked when the code runs.
+    pub guessed: bool,
 }
 
 impl Shape {
@@ -42,7 +46,7 @@ pub(super) struct Shapes<'f> {
 impl<'f> Shapes<'f> {
     pub fn new(function: &'f Function, regions: &Regions, uniformity: &'f Uniformity) -> Self {
         let lanes = function.target.lanes as usize;
-        let flat = Shape { run: lanes, offsets: vec![0; lanes].into() };
+        let flat = Shape { run: lanes, offsets: vec![0; lanes].into(), guessed: false };
         let (shapes, maxima) = (SideTable::new(function, None), SideTable::new(function, u32::MAX));
         let mut facts = Shapes { function, uniformity, flat, shapes, maxima };
         for (value, inst) in function.iter() {
@@ -58,7 +62,7 @@ impl<'f> Shapes<'f> {
 
     pub fn shape(&self, value: Value) -> Option<Shape> {
         match self.function[value].op {
-            Op::Lanes(table) => Some(Shape { run: self.flat.run, offsets: self.function.table(table).into() }),
+            Op::Lanes(table) => Some(Shape { offsets: self.function.table(table).into(), ..self.flat }),
             _ if self.uniformity.is_uniform(value) => Some(self.flat.clone()),
             _ => self.shapes[value].clone(),
         }
@@ -93,42 +97,25 @@ impl<'f> Shapes<'f> {
         }
         let (left, right) = (self.shape(a)?, self.shape(b)?);
         let apply = |a: u32, b: u32| eval(alu, Type::I32, [a.into(), b.into(), 0]) as u32;
+        let (flat_run, guessed) = (left.flat_run().min(right.flat_run()), left.guessed || right.guessed);
         let (run, offsets) = match (alu, self.function.constant(b)) {
             (Alu::IAdd | Alu::ISub, _) => (
                 left.run.min(right.run),
                 left.offsets.iter().zip(&*right.offsets).map(|(&a, &b)| apply(a, b)).collect(),
             ),
             (Alu::IMul | Alu::Shl, Some(by)) => (left.run, left.offsets.iter().map(|&a| apply(a, by as u32)).collect()),
-            (Alu::And | Alu::UShr, Some(by)) if self.adds_without_carry(a) => {
-                (left.run, left.offsets.iter().map(|&a| apply(a, by as u32)).collect())
+            _ if flat_run >= SHORTEST_RUN => (flat_run, self.flat.offsets.clone()),
+            // Clamping or wrapping an index changes nothing, except at an edge.
+            (Alu::SMin | Alu::SMax | Alu::UMin | Alu::UMax, _) => {
+                let (index, edge) = if left.flat_run() < right.flat_run() { (left, right) } else { (right, left) };
+                return Some(Shape { run: index.run.min(edge.flat_run()), guessed: true, ..index });
             }
-            _ => (left.flat_run().min(right.flat_run()), self.flat.offsets.clone()),
+            (Alu::And, Some(mask @ SMALLEST_WRAP..)) if (mask + 1).is_power_of_two() => {
+                return Some(Shape { guessed: true, ..left });
+            }
+            _ => return None,
         };
-        Some(Shape { run, offsets })
-    }
-
-    /// Whether a value is a uniform one plus per-lane constants that fit into its low zero bits, as the index
-    /// of an invocation is. Masks and shifts then apply to the two parts separately.
-    fn adds_without_carry(&self, value: Value) -> bool {
-        self.function.operands_of(Alu::IAdd, value).is_some_and(|[base, lanes]| {
-            let fits = self.maximum(lanes).checked_shr(self.low_zeros(base, 4)).is_none_or(|rest| rest == 0);
-            matches!(self.function[lanes].op, Op::Lanes(_)) && self.uniformity.is_uniform(base) && fits
-        })
-    }
-
-    /// How many low bits are surely zero, looking `depth` operations deep.
-    fn low_zeros(&self, value: Value, depth: u32) -> u32 {
-        let inst = &self.function[value];
-        let operand = |index: usize| self.low_zeros(inst.args[index], depth - 1);
-        match inst.op {
-            Op::Const(bits) => bits.trailing_zeros(),
-            _ if depth == 0 => 0,
-            Op::Alu(Alu::IAdd | Alu::ISub) => operand(0).min(operand(1)),
-            Op::Alu(Alu::IMul) => operand(0) + operand(1),
-            Op::Alu(Alu::And) => operand(0).max(operand(1)),
-            Op::Alu(Alu::Shl) => operand(0) + self.function.constant(inst.args[1]).unwrap_or(0) as u32,
-            _ => 0,
-        }
+        Some(Shape { run, offsets, guessed })
     }
 
     fn derive_maximum(&self, inst: &Inst) -> Option<u32> {
