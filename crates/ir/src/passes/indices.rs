@@ -39,11 +39,12 @@ pub(super) fn run(function: &Function) -> Option<Function> {
     Some(pass.rw.b.finish())
 }
 
-/// `base + offsets`, in new values: a uniform one and a constant.
+/// `base + offsets + displacement`, in new values: a uniform one, a constant for each lane, and one for all.
 #[derive(Clone, Copy)]
 struct Split {
     base: Value,
     offsets: Value,
+    displacement: Value,
 }
 
 struct Indices<'f> {
@@ -56,48 +57,59 @@ struct Indices<'f> {
 
 impl Indices<'_> {
     fn split(&mut self, old: Value) -> Option<Split> {
-        let inst = &self.rw.old[old];
-        match inst.op {
-            _ if inst.ty != Type::I32 => None,
-            Op::Lanes(_) => Some(Split { base: self.rw.b.u32(0), offsets: self.rw.value(old) }),
-            _ if self.uniformity.is_uniform(old) => Some(Split { base: self.rw.value(old), offsets: self.rw.b.u32(0) }),
-            _ => self.splits[old],
+        if self.rw.old[old].ty != Type::I32 {
+            return None;
         }
+        let (new, zero) = (self.rw.value(old), self.rw.b.u32(0));
+        let nothing = Split { base: zero, offsets: zero, displacement: zero };
+        self.splits[old].or(match self.rw.b.function()[new].op {
+            Op::Const(_) => Some(Split { displacement: new, ..nothing }),
+            Op::Lanes(_) => Some(Split { offsets: new, ..nothing }),
+            _ => self.uniformity.is_uniform(old).then_some(Split { base: new, ..nothing }),
+        })
     }
 
+    /// The displacement is added last, where the memory pass finds it.
     fn define(&mut self, old: Value, split: Split) {
         let sum = self.rw.b.iadd(split.base, split.offsets);
+        let sum = self.rw.b.iadd(sum, split.displacement);
         self.rw.define(old, sum);
         self.splits[old] = Some(split);
     }
 
+    /// Takes the displacement into the base.
+    fn merged(&mut self, split: Split) -> Split {
+        Split { base: self.rw.b.iadd(split.base, split.displacement), displacement: self.rw.b.u32(0), ..split }
+    }
+
     /// Applies an operation to the parts of its operands, if that gives the same.
     fn separate(&mut self, value: Value, inst: &Inst) -> Option<()> {
-        let (Op::Alu(alu), &[a, b], false) = (inst.op, &inst.args[..], self.uniformity.is_uniform(value)) else {
-            return None;
-        };
-        let (left, right, by_constant) = (self.split(a)?, self.split(b)?, self.rw.old.constant(b).is_some());
-        let other = match alu {
-            Alu::IAdd | Alu::ISub => right,
-            Alu::IMul | Alu::Shl if by_constant => Split { offsets: right.base, ..right },
-            Alu::And | Alu::UShr if by_constant && self.offsets_fit_below(left, left.base) => {
-                Split { offsets: right.base, ..right }
-            }
-            Alu::ULt | Alu::SLt
-                if self.uniformity.is_uniform(b)
-                    && self.offsets_fit_below(left, left.base)
-                    && self.offsets_fit_below(left, right.base) =>
-            {
-                let less = self.rw.b.alu(alu, &[left.base, right.base]);
+        let (Op::Alu(alu), &[a, b]) = (inst.op, &inst.args[..]) else { return None };
+        let (mut left, mut right) = (self.split(a)?, self.split(b)?);
+        if let Alu::IMul | Alu::Shl | Alu::And | Alu::UShr = alu {
+            let by = self.rw.old.constant(b).map(|_| self.rw.value(b))?;
+            right = Split { base: by, offsets: by, displacement: by };
+        }
+        match alu {
+            Alu::IAdd | Alu::ISub | Alu::IMul | Alu::Shl => {}
+            Alu::And | Alu::UShr => left = self.without_carry(left)?,
+            Alu::ULt | Alu::SLt if self.uniformity.is_uniform(b) => {
+                let (left, limit) = (self.without_carry(left)?, self.rw.value(b));
+                let less = self.offsets_fit_below(left, limit).then(|| self.rw.b.alu(alu, &[left.base, limit]))?;
                 self.rw.define(value, less);
                 return Some(());
             }
             _ => return None,
-        };
-        let base = self.rw.b.alu(alu, &[left.base, other.base]);
-        let offsets = self.rw.b.alu(alu, &[left.offsets, other.offsets]);
-        self.define(value, Split { base, offsets });
+        }
+        let parts = [[left.base, right.base], [left.offsets, right.offsets], [left.displacement, right.displacement]];
+        let [base, offsets, displacement] = parts.map(|operands| self.rw.b.alu(alu, &operands));
+        self.define(value, Split { base, offsets, displacement });
         Some(())
+    }
+
+    /// The same value as a base and offsets that have no bit in common, if it can be shown to be.
+    fn without_carry(&mut self, split: Split) -> Option<Split> {
+        Some(self.merged(split)).filter(|&merged| self.offsets_fit_below(merged, merged.base))
     }
 
     /// Whether the offsets lie within the low bits that are zero in `value`, so that no sum with them carries.
@@ -143,6 +155,7 @@ impl Indices<'_> {
             if let Some(step) = self.step(region, index).filter(|_| !self.uniformity.is_uniform(phi))
                 && let Some(start) = self.split(old[region].args[index])
             {
+                let start = self.merged(start);
                 initial[index] = start.base;
                 counters.push((index, start, old.constant(step).map_or(0, u64::trailing_zeros)));
             }
@@ -159,7 +172,7 @@ impl Indices<'_> {
         let (old, regions) = (self.rw.old, self.rw.regions);
         let next: Vec<Value> = (regions.phis(region).iter().zip(&old[regions.jumps(region)[0]].args))
             .map(|(&phi, &next)| match (self.splits[phi], self.splits[next]) {
-                (Some(_), Some(next)) => next.base,
+                (Some(_), Some(next)) => self.merged(next).base,
                 _ => self.rw.value(next),
             })
             .collect();

@@ -15,7 +15,8 @@ use crate::{Function, Op, SideTable, Value};
 const MAX_TURNS: usize = 33;
 /// The most code that a loop may become, in units of [`cost`].
 const BUDGET: usize = 96;
-/// The same where unrolling makes the indices of an array constant, which frees it from memory.
+/// The same where unrolling makes the indices of an array constant, which frees it from memory, or those
+/// into memory of a known size, which frees them from arithmetic.
 const ARRAY_BUDGET: usize = 640;
 
 pub(super) fn run(function: &Function) -> Option<Function> {
@@ -115,6 +116,7 @@ impl Trial<'_> {
                     self.known[value] = None;
                     size.cost += cost(op);
                     size.fixes_an_index |= matches!(op, Op::Get(_) | Op::Set(_)) && self.known[inst.args[0]].is_some();
+                    size.fixes_an_index |= matches!(op, Op::Load(_)) && args[1].is_some();
                 }
             }
         }

@@ -161,3 +161,15 @@ fn a_clamped_index_is_one_read_away_from_the_edges() {
     });
     assert_eq!(code.matches("read_runs").count(), 2, "{code}");
 }
+
+#[test]
+fn the_components_of_consecutive_vectors_are_read_together() {
+    let code = optimized(|b, x, u| {
+        let (start, lane) = (b.bitcast(u), b.lane_index());
+        let (memory, index) = (Memory { base: b.param(3), size: start }, b.iadd(start, lane));
+        let offset = b.alu_imm(Alu::IMul, index, 8);
+        let [first, second] = [0, 4].map(|at| b.load(Type::F32, Access::mutable(4).at(at), memory, offset));
+        b.fma(first, second, x)
+    });
+    assert_eq!(code.matches("read_runs").count(), 3, "{code}");
+}

@@ -2,8 +2,8 @@
 //!
 //! | address | access | check |
 //! |---|---|---|
-//! | uniform | one read or write | the address is swapped for that of a zero |
-//! | a known or guessed [`Shape`](shape::Shape) | whole vectors, by a [`Plan`] | a scalar branch to the next row of this table |
+//! | uniform, or so in each row of a workgroup | one read or write for each | the address is swapped for that of a zero |
+//! | a known or guessed [`Shape`] | whole vectors, by a [`Plan`] | a scalar branch to the next row of this table |
 //! | any offset | gather or scatter | a mask |
 //! | a base that varies | the runtime, lane by lane | a mask |
 //!
@@ -15,7 +15,7 @@ mod shape;
 use rustc_hash::FxHashMap;
 
 use self::plan::{Place, Plan};
-use self::shape::Shapes;
+use self::shape::{SHORTEST_RUN, Shape, Shapes};
 use super::rewrite::Rewriter;
 use crate::analysis::{Regions, Uniformity};
 use crate::builder::Request;
@@ -92,10 +92,14 @@ struct Lowering<'f> {
 
 impl Lowering<'_> {
     fn lower(&mut self, group: &Group) {
-        let Common { access, writes, memory, offset, .. } = group.common;
+        let Common { access, writes, memory, offset, mask } = group.common;
         let lanes = self.rw.b.lanes() as usize;
         let shape =
             self.shapes.shape(offset).filter(|_| self.is_uniform(memory) && !self.uniformity.is_uniform(offset));
+        let shared_by = shape.as_ref().filter(|shape| !shape.guessed).map_or(1, Shape::flat_run);
+        if !writes && shared_by >= SHORTEST_RUN.max(lanes / 4) && self.rw.old.constant(mask) == Some(1) {
+            return self.lower_broadcasts(group, shared_by);
+        }
         let plan = |displacements: &[i32]| Plan::new(lanes, shape.as_ref()?, displacements, access.bytes, writes);
         // Neighbours in a stencil overlap, and are best read each on its own.
         let alone_is_dense =
@@ -131,6 +135,26 @@ impl Lowering<'_> {
         self.rw.old.constant(memory.size).is_some_and(|size| end <= size)
     }
 
+    /// Lowers loads whose address is the same in each `run` of lanes.
+    fn lower_broadcasts(&mut self, group: &Group, run: usize) {
+        let Common { access, memory, offset, .. } = group.common;
+        let (surely_inside, memory, lanes) = (self.is_inside(group, 0), self.memory(memory), self.rw.b.lanes());
+        let offsets: Vec<Value> = (0..lanes as usize).step_by(run).map(|lane| self.in_lane(offset, lane, 8)).collect();
+        for (&member, &displacement) in group.members.iter().zip(&group.displacements) {
+            let (b, ty) = (&mut self.rw.b, self.rw.old[member].ty);
+            let nothing = b.zero(ty);
+            let loaded = (0..).zip(&offsets).fold(nothing, |so_far, (number, &offset)| {
+                let (address, inside) =
+                    locate(b, memory, offset, displacement.into(), access.bytes.into(), surely_inside);
+                let address = or_zero(b, inside, address);
+                let element = b.read(ty, access, address);
+                let source = |lane| if lane / run as u32 >= number { lane + lanes } else { lane };
+                b.permute2(so_far, element, source)
+            });
+            self.rw.define(member, loaded);
+        }
+    }
+
     /// Lowers one member on its own, without a plan.
     fn lower_one(&mut self, group: &Group, index: usize) -> Value {
         let Common { access, memory, offset, mask, .. } = group.common;
@@ -143,7 +167,10 @@ impl Lowering<'_> {
         let stored = inst.args.get(4).map(|&value| self.rw.value(value));
 
         let b = &mut self.rw.b;
-        let offset = b.alu_imm(Alu::IAdd, offset, group.displacements[index]);
+        let (undisplaced, displacement) = (offset, i64::from(group.displacements[index]));
+        let offset = b.alu_imm(Alu::IAdd, offset, displacement);
+        let address =
+            |b: &mut Builder| locate(b, memory, undisplaced, displacement, access.bytes.into(), surely_inside).0;
         if !one_base {
             let (helper, ty) = if stored.is_some() { (Helper::Store, Type::I32) } else { (Helper::Load, inst.ty) };
             let request = Request { helper, bytes: access.bytes, operation: Atomic::Load, operands: stored.as_slice() };
@@ -153,12 +180,12 @@ impl Lowering<'_> {
         let lanes = b.and(mask, inside);
         match stored {
             Some(value) if one_address && one_value => {
-                let (wanted, address) = (b.any(lanes), b.address(memory.base, offset));
+                let (wanted, address) = (b.any(lanes), address(b));
                 b.when(wanted, |b| b.write(access, address, value));
             }
             Some(value) => b.scatter(lanes, access, memory.base, offset, value),
             None if one_address => {
-                let (wanted, address) = (b.any(mask), b.address(memory.base, offset));
+                let (wanted, address) = (b.any(mask), address(b));
                 let valid = b.and(wanted, inside);
                 let address = or_zero(b, valid, address);
                 return b.read(inst.ty, access, address);
@@ -184,9 +211,7 @@ impl Lowering<'_> {
         let types: Vec<Type> = loads.iter().map(|&member| old[member].ty).collect();
         let (memory, mask) = (self.memory(memory), self.rw.value(mask));
 
-        let chunk_size = plan.chunk_length as u64 * u64::from(access.bytes);
-        let exact_cover = plan.chunks.len() * plan.chunk_length == plan.elements.len();
-        let surely_inside = self.is_inside(group, if exact_cover && plan.is_one_to_one() { 0 } else { chunk_size });
+        let surely_inside = self.is_inside(group, plan.overshoot);
         // Memory that is valid only under a mask may end where the mask does.
         let mut safe = if writes { self.rw.b.bool(true) } else { self.rw.b.all(mask) };
         let as_guessed = self.has_its_shape(offset);
@@ -195,11 +220,8 @@ impl Lowering<'_> {
         for (start, span) in plan.spans(access.bytes) {
             let first = self.in_lane(offset, start.lane, 8);
             let b = &mut self.rw.b;
-            let first = b.alu_imm(Alu::IAdd, first, start.offset);
-            let inside =
-                if surely_inside { b.bool(true) } else { b.in_bounds(memory.size, first, span.min(1 << 31) as u32) };
+            let (address, inside) = locate(b, memory, first, start.offset, span.min(1 << 31) as u32, surely_inside);
             safe = b.and(safe, inside);
-            let address = b.address(memory.base, first);
             let in_run = plan.chunks.iter().filter(|chunk: &&Place| chunk.lane == start.lane);
             addresses.extend(in_run.map(|chunk| b.alu_imm(Alu::IAdd, address, chunk.offset - start.offset)));
         }
@@ -251,6 +273,24 @@ impl Lowering<'_> {
             }
         }
     }
+}
+
+/// The address of `bytes` bytes at a uniform offset plus a displacement, and whether they are inside the memory.
+fn locate(
+    b: &mut Builder,
+    memory: Memory,
+    offset: Value,
+    displacement: i64,
+    bytes: u32,
+    surely_inside: bool,
+) -> (Value, Value) {
+    if surely_inside {
+        // The sum cannot wrap, so the displacement can become part of the access.
+        let address = b.address(memory.base, offset);
+        return (b.alu_imm(Alu::IAdd, address, displacement), b.bool(true));
+    }
+    let offset = b.alu_imm(Alu::IAdd, offset, displacement);
+    (b.address(memory.base, offset), b.in_bounds(memory.size, offset, bytes))
 }
 
 /// `address` if it is valid, or else that of a zero.

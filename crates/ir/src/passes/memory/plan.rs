@@ -22,6 +22,8 @@ pub(super) struct Plan {
     pub chunk_length: usize,
     /// For each access and lane in turn, the index of its element in the chunks.
     pub elements: Vec<usize>,
+    /// The most bytes by which a chunk reaches beyond the last element that is accessed in it.
+    pub overshoot: u64,
 }
 
 impl Plan {
@@ -43,7 +45,8 @@ impl Plan {
     fn cover(places: &[Place], lanes: usize, chunk_length: usize, bytes: i64) -> Option<Plan> {
         let mut sorted: Vec<usize> = (0..places.len()).collect();
         sorted.sort_by_key(|&index| places[index]);
-        let mut plan = Plan { chunks: Vec::new(), chunk_length, elements: vec![0; places.len()] };
+        let mut plan = Plan { chunks: Vec::new(), chunk_length, elements: vec![0; places.len()], overshoot: 0 };
+        let mut used = Vec::new();
         for index in sorted {
             let place = places[index];
             let within = |chunk: &Place| {
@@ -56,13 +59,16 @@ impl Plan {
                 0
             });
             plan.elements[index] = (plan.chunks.len() - 1) * chunk_length + element;
+            used.truncate(plan.chunks.len() - 1);
+            used.push(element + 1);
         }
+        plan.overshoot = (chunk_length - used.into_iter().min()?) as u64 * bytes as u64;
         let whole_vectors = plan.chunks.len().next_multiple_of(lanes / chunk_length);
         plan.chunks.resize(whole_vectors, *plan.chunks.last()?);
         (whole_vectors * chunk_length <= MOST_VECTORS * lanes).then_some(plan)
     }
 
-    pub fn is_one_to_one(&self) -> bool {
+    fn is_one_to_one(&self) -> bool {
         let mut seen = vec![false; self.chunks.len() * self.chunk_length];
         self.elements.iter().all(|&element| !std::mem::replace(&mut seen[element], true))
     }

@@ -28,7 +28,7 @@ impl Shape {
     }
 
     /// The longest run in which all lanes are equal.
-    fn flat_run(&self) -> usize {
+    pub fn flat_run(&self) -> usize {
         let changes = (1..self.offsets.len()).filter(|&lane| self.offsets[lane] != self.offsets[lane - 1]);
         changes.map(|lane| 1 << lane.trailing_zeros()).fold(self.run, usize::min)
     }
