@@ -39,7 +39,10 @@ impl Plan {
         let lengths = (shortest.ilog2()..=lanes.ilog2()).rev().map(|log| 1 << log);
         let plans = lengths.filter_map(|length| Plan::cover(&places, lanes, length, bytes.into()));
         let covered = |plan: &Plan| plan.chunks.len() * plan.chunk_length;
-        plans.min_by_key(covered).filter(|plan| !writes || (covered(plan) == places.len() && plan.is_one_to_one()))
+        // A chunk that overshoots fails its bounds check at the end of every array.
+        plans
+            .min_by_key(|plan| (covered(plan), plan.overshoot > 0))
+            .filter(|plan| !writes || (covered(plan) == places.len() && plan.is_one_to_one()))
     }
 
     fn cover(places: &[Place], lanes: usize, chunk_length: usize, bytes: i64) -> Option<Plan> {
