@@ -93,7 +93,13 @@ impl Shader {
         }
         // Blocks are views of the same bytes.
         let offset = if self.module.decorations.has(ty.id, Decoration::Block) {
-            self.workgroup_layout = Layout::Explicit;
+            if let Layout::Packed = std::mem::replace(&mut self.workgroup_layout, Layout::Explicit) {
+                // So the initialiser of one counts even if that block is never named.
+                let mut globals = self.module.instructions(self.module.globals.clone());
+                interface.zero_workgroup_memory |= globals.any(|global| {
+                    global.op == Op::Variable && matches!(*global.operands, [class, _] if class == inst.operands[0])
+                });
+            }
             0
         } else {
             align(interface.workgroup_bytes, ty.extent.alignment.max(4))

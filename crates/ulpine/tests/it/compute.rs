@@ -2,7 +2,8 @@
 
 use std::thread;
 
-use ulpine::{Bindings, ComputeRoutine, Dispatch, Specialization, Threads};
+use ulpine::{Bindings, ComputeRoutine, Dispatch, Module, Options, Specialization, Threads};
+use ulpine_source::{Language, Source};
 
 use crate::support::{backends, module, routines, run, shader, with_data};
 
@@ -162,4 +163,45 @@ fn runs_may_share_a_pool_and_a_buffer() {
         });
         assert_eq!(data, [4 * 500 * 8]);
     }
+}
+
+#[test]
+fn an_unused_block_with_an_initialiser_zeroes_those_that_alias_it() {
+    let text = "OpCapability Shader
+        OpCapability WorkgroupMemoryExplicitLayoutKHR
+        OpExtension \"SPV_KHR_workgroup_memory_explicit_layout\"
+        OpMemoryModel Logical GLSL450
+        OpEntryPoint GLCompute %main \"main\" %data %unused %counter
+        OpExecutionMode %main LocalSize 1 1 1
+        OpDecorate %block Block
+        OpMemberDecorate %block 0 Offset 0
+        OpDecorate %data DescriptorSet 0
+        OpDecorate %data Binding 0
+        OpDecorate %unused Aliased
+        OpDecorate %counter Aliased
+        %void = OpTypeVoid
+        %function = OpTypeFunction %void
+        %uint = OpTypeInt 32 0
+        %block = OpTypeStruct %uint
+        %in_buffer = OpTypePointer StorageBuffer %block
+        %in_workgroup = OpTypePointer Workgroup %block
+        %zero = OpConstantNull %block
+        %one = OpConstant %uint 1
+        %data = OpVariable %in_buffer StorageBuffer
+        %unused = OpVariable %in_workgroup Workgroup %zero
+        %counter = OpVariable %in_workgroup Workgroup
+        %main = OpFunction %void None %function
+        %start = OpLabel
+        %loaded = OpLoad %block %counter
+        %before = OpCompositeExtract %uint %loaded 0
+        %after = OpIAdd %uint %before %one
+        %stored = OpCompositeConstruct %block %after
+        OpStore %counter %stored
+        OpStore %data %stored
+        OpReturn
+        OpFunctionEnd";
+    let module = Module::from_bytes(&Source::new(Language::Assembly, text).compile().unwrap()).unwrap();
+    let shader = module.shader(None, None, &Specialization::new()).unwrap();
+    let routine = ComputeRoutine::compile(&shader, &Options::new()).unwrap();
+    assert_eq!(run(&routine, &Bindings::new(), [100, 1, 1], 1), [1]);
 }
