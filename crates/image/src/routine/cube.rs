@@ -155,19 +155,17 @@ impl Sampling<'_> {
     }
 
     /// Replaces the texel off a cube's corner, where only three meet, by the mean of those.
-    pub fn fill_corner(&self, b: &mut Builder, taps: &[Tap], texels: &mut [[Value; 4]]) {
+    pub fn fill_corner(&self, b: &mut Builder, taps: &[Tap], values: [Value; 4]) -> [Value; 4] {
         let some_missing = taps.iter().fold(b.bool(false), |any, tap| b.or(any, tap.missing));
         let some_missing = b.and(self.image.active, some_missing);
-        let before: [Value; 16] = std::array::from_fn(|i| texels[i / 4][i % 4]);
-        let after = b.if_any(some_missing, before, |b| {
+        b.if_any(some_missing, values, |b| {
             let (half, third) = (b.f32(0.5), b.f32(1.0 / 3.0));
-            std::array::from_fn(|i| {
-                let [own, beside, below, opposite] = [0, 1, 2, 3].map(|other| texels[(i / 4) ^ other][i % 4]);
+            std::array::from_fn(|tap| {
+                let [own, beside, below, opposite] = [0, 1, 2, 3].map(|other| values[tap ^ other]);
                 let mean = b.lerp(beside, below, half);
                 let mean = b.lerp(mean, opposite, third);
-                b.select(taps[i / 4].missing, mean, own)
+                b.select(taps[tap].missing, mean, own)
             })
-        });
-        texels.as_flattened_mut().copy_from_slice(&after);
+        })
     }
 }

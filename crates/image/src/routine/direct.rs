@@ -12,8 +12,10 @@ pub(super) fn read(b: &mut Builder, image: Image, operation: Operation, argument
     let (offset, inside) = locate(b, image, operation, arguments);
     let zero = b.u32(0);
     let words: Vec<Value> = image.load(b, offset).into_iter().map(|word| b.select(inside, word, zero)).collect();
-    let unpacked = image.unpack(b, &words);
-    let color = image.normalize(b, unpacked);
+    let color = std::array::from_fn(|component| {
+        let unpacked = image.unpack(b, component, &words);
+        image.normalize(b, component, unpacked)
+    });
     image.swizzle(b, color)
 }
 

@@ -186,16 +186,16 @@ impl Image {
         self.channels()[0].map_or(Type::F32, |red| component_type(red.numeric))
     }
 
-    /// A texel's four components, not yet [normalised](Self::normalize).
-    pub fn unpack(self, b: &mut Builder, words: &[Value]) -> [Value; 4] {
-        std::array::from_fn(|component| match self.channels()[component] {
+    /// A component of a texel, not yet [normalised](Self::normalize).
+    pub fn unpack(self, b: &mut Builder, component: usize, words: &[Value]) -> Value {
+        match self.channels()[component] {
             Some(channel) => texel::unpack(b, self.state.format, channel, words),
             None => b.unit(self.component_type(), component == 3),
-        })
+        }
     }
 
-    pub fn normalize(self, b: &mut Builder, color: [Value; 4]) -> [Value; 4] {
-        std::array::from_fn(|i| self.channels()[i].map_or(color[i], |channel| texel::normalize(b, channel, color[i])))
+    pub fn normalize(self, b: &mut Builder, component: usize, value: Value) -> Value {
+        self.channels()[component].map_or(value, |channel| texel::normalize(b, channel, value))
     }
 
     pub fn swizzle(self, b: &mut Builder, color: [Value; 4]) -> [Value; 4] {

@@ -70,7 +70,7 @@ impl<'a> Sampling<'a> {
         let (level, offsets) = (self.image.base_level(b), self.arguments.all(Argument::Offset));
         let texels = |b: &mut Builder, offset| {
             let footprint = self.footprint(b, Filter::Linear, level, &self.position, offset);
-            self.texels(b, &footprint)
+            self.texels(b, &footprint.taps)
         };
         let chosen = if offsets.len() > self.dim.axes() {
             std::array::from_fn(|i| texels(b, &offsets[i * self.dim.axes()..][..self.dim.axes()])[0])
