@@ -164,3 +164,40 @@ impl Checker<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Isa;
+    use crate::allocate::allocate;
+    use crate::inst::{Address, Base};
+    use crate::machine::Kind;
+    use crate::opcode::Opcode;
+
+    /// An endless loop that stores more values than there are registers, and rotates them.
+    fn rotation() -> Program {
+        let mut program = Program::new(Isa::Avx2);
+        let [initial, carried] = [(); 2].map(|()| Vec::from_iter((0..20).map(|_| program.vreg(Kind::Vector))));
+        let top = program.label(carried.clone());
+        let zero = |&vreg| Step::Inst(Inst::new(Opcode::VZero).with(Role::Def, vreg));
+        let store = |&vreg| Step::Inst(Inst::new(Opcode::VStore).at(Address::new(Base::Buffer, 0)).arg(vreg));
+        program.steps.extend(initial.iter().map(zero));
+        program.steps.extend([Step::Jump(top, initial), Step::Label(top)]);
+        program.steps.extend(carried.iter().map(store));
+        program.steps.push(Step::Jump(top, [&carried[1..], &carried[..1]].concat()));
+        program
+    }
+
+    #[test]
+    fn the_loss_of_any_move_is_noticed() {
+        let mut program = rotation();
+        let mut allocation = allocate(&mut program);
+        assert_eq!(check(&program, &allocation), Ok(()));
+        assert!(allocation.moves.len() > 20);
+        for index in 0..allocation.moves.len() {
+            let lost = allocation.moves.remove(index);
+            assert!(check(&program, &allocation).is_err(), "{lost:?}");
+            allocation.moves.insert(index, lost);
+        }
+    }
+}

@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashMap;
 
 use super::liveness::{Interval, Position};
-use super::moves::Sequencer;
+use super::moves::sequence;
 use super::{Allocator, Move, Place, State};
 use crate::machine::{Label, Program, Step, VReg};
 use crate::register::{Class, Reg, RegSet};
@@ -179,15 +179,7 @@ impl Allocator<'_> {
                 moves.push(Move { to: Place::Reg(reg), from: self.place_in(from, vreg) });
             }
         }
-        let mut busy = from.occupied | to.occupied;
-        moves.retain(|step| step.to != step.from);
-        moves.iter().for_each(|step| {
-            if let Place::Reg(reg) = step.to {
-                busy.insert(reg)
-            }
-        });
-        let (program, spares) = (self.program, &self.spares);
-        for step in (Sequencer { program, spares, busy, output: Vec::new() }).sequence(&moves) {
+        for step in sequence(self.program, &self.spares, &moves, to.occupied) {
             self.emit(at, step);
         }
     }

@@ -14,30 +14,51 @@ pub struct Spares {
     pub borrowed: [VReg; 3],
 }
 
-pub struct Sequencer<'a> {
-    pub program: &'a Program,
-    pub spares: &'a Spares,
-    /// The registers whose contents matter, before or after the moves.
-    pub busy: RegSet,
-    pub output: Vec<Move>,
+struct Sequencer<'a> {
+    program: &'a Program,
+    spares: &'a Spares,
+    /// The registers that have their final value.
+    settled: RegSet,
+    /// Those that a move has yet to read.
+    unread: RegSet,
+    output: Vec<Move>,
+}
+
+/// Orders `moves`, whose destinations are distinct. Afterwards only the destinations and the
+/// `occupied` registers hold anything of value.
+pub fn sequence(program: &Program, spares: &Spares, moves: &[Move], occupied: RegSet) -> Vec<Move> {
+    let moving = || moves.iter().filter(|step| step.to != step.from);
+    let in_place = moves.iter().filter(|step| step.to == step.from);
+    let settled = (occupied | registers(in_place.map(|step| step.to))) - registers(moving().map(|step| step.to));
+    let unread = registers(moving().map(|step| step.from));
+    Sequencer { program, spares, settled, unread, output: Vec::new() }.run(&moving().copied().collect::<Vec<_>>())
+}
+
+fn registers(places: impl IntoIterator<Item = Place>) -> RegSet {
+    let mut set = RegSet::EMPTY;
+    for place in places {
+        if let Place::Reg(reg) = place {
+            set.insert(reg);
+        }
+    }
+    set
 }
 
 impl Sequencer<'_> {
-    /// Orders `moves`, whose destinations are distinct.
-    pub fn sequence(mut self, moves: &[Move]) -> Vec<Move> {
-        let mut sources = FxHashMap::default();
+    fn run(mut self, moves: &[Move]) -> Vec<Move> {
+        let mut sources: FxHashMap<Place, Place> = moves.iter().map(|step| (step.to, step.from)).collect();
         let mut readers = FxHashMap::<Place, u32>::default();
-        for &Move { to, from } in moves.iter().filter(|step| step.to != step.from) {
-            sources.insert(to, from);
-            *readers.entry(from).or_default() += 1;
-        }
+        moves.iter().for_each(|step| *readers.entry(step.from).or_default() += 1);
         for &Move { mut to, .. } in moves {
             // Writing a place that nobody reads may set its source free in turn.
             while readers.get(&to).is_none_or(|&count| count == 0)
                 && let Some(from) = sources.remove(&to)
             {
                 self.copy(to, from);
-                readers.entry(from).and_modify(|count| *count -= 1);
+                self.settled = self.settled | registers([to]);
+                if *readers.entry(from).and_modify(|count| *count -= 1).or_default() == 0 {
+                    self.unread = self.unread - registers([from]);
+                }
                 to = from;
             }
         }
@@ -51,21 +72,16 @@ impl Sequencer<'_> {
 
     /// Performs the cycle of moves through `first`.
     fn rotate(&mut self, first: Place, sources: &mut FxHashMap<Place, Place>) {
-        let (class, busy) = (self.class(first), self.busy);
-        let aside = match self.idle(class) {
-            Some(reg) => {
-                self.busy.insert(reg);
-                Place::Reg(reg)
-            }
-            None => Place::Home(self.spares.cycle[class as usize]),
-        };
+        let class = self.class(first);
+        let aside = self.idle(class).map_or(Place::Home(self.spares.cycle[class as usize]), Place::Reg);
+        self.unread = self.unread | registers([aside]);
         self.copy(aside, first);
         let mut to = first;
         while let Some(from) = sources.remove(&to) {
             self.copy(to, if from == first { aside } else { from });
             to = from;
         }
-        self.busy = busy;
+        self.unread = self.unread - registers([aside]);
     }
 
     fn copy(&mut self, to: Place, from: Place) {
@@ -78,14 +94,18 @@ impl Sequencer<'_> {
             self.copy(to, Place::Reg(reg));
         } else if let Some(reg) = class.allocatable(self.program.isa).cheapest() {
             let (reg, kept) = (Place::Reg(reg), Place::Home(self.spares.borrowed[class as usize]));
-            for (to, from) in [(kept, reg), (reg, from), (to, reg), (reg, kept)] {
+            // A register that has just been given back may as well stay borrowed.
+            if self.output.pop_if(|last| last.from == kept).is_none() {
+                self.copy(kept, reg);
+            }
+            for (to, from) in [(reg, from), (to, reg), (reg, kept)] {
                 self.copy(to, from);
             }
         }
     }
 
     fn idle(&self, class: Class) -> Option<Reg> {
-        (class.allocatable(self.program.isa) - self.busy).cheapest()
+        (class.allocatable(self.program.isa) - self.settled - self.unread).cheapest()
     }
 
     fn class(&self, place: Place) -> Class {
