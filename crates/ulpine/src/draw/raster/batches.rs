@@ -9,6 +9,7 @@
 //! batch is never fuller than the one before, and batches fill up in order.
 
 use super::coverage::{CoveredQuad, TILE_QUADS};
+use super::prefetch::Prefetcher;
 use crate::draw::abi::{BatchShape, FILLER, PackedQuad};
 use crate::draw::each::both;
 use crate::draw::rect::TILE;
@@ -50,7 +51,7 @@ impl Batches {
 
     /// Adds the quads of one triangle.
     #[inline(always)]
-    pub fn push(&mut self, quads: &[CoveredQuad], planes: u32) {
+    pub fn push(&mut self, quads: &[CoveredQuad], planes: u32, prefetcher: Prefetcher) {
         let most = self.len() + quads.len();
         if self.counts.len() < most {
             self.counts.resize(most, 0);
@@ -60,6 +61,7 @@ impl Batches {
         }
         let (mut open, mut end) = (self.open, self.end);
         for &CoveredQuad { position, coverage } in quads {
+            prefetcher.quad(position);
             let [column, row] = both(|axis| (position[axis] & (TILE[axis] - 1)) as usize / 2);
             let earliest = &mut self.earliest[row * (TILE[0] as usize / 2) + column];
             let number = open.max(*earliest);

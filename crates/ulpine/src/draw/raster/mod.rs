@@ -7,6 +7,7 @@ mod batches;
 mod caller;
 mod coverage;
 mod planes;
+mod prefetch;
 mod staging;
 
 use std::cell::Cell;
@@ -23,6 +24,7 @@ use batches::Batches;
 use caller::Caller;
 use coverage::Coverage;
 use planes::PlaneStore;
+use prefetch::Prefetcher;
 use staging::Staging;
 
 /// Waiting quads are drawn before their planes outgrow the first-level cache.
@@ -44,6 +46,7 @@ pub(super) struct Rasterizer<'a> {
     draw: &'a Draw<'a>,
     caller: Caller<'a>,
     buffers: &'a mut Buffers,
+    prefetcher: Prefetcher,
 }
 
 impl Rasterizer<'_> {
@@ -55,7 +58,12 @@ impl Rasterizer<'_> {
     ) -> Result<()> {
         let mut buffers = BUFFERS.take().unwrap_or_default();
         buffers.batches.reset(draw.routine.shape);
-        let mut rasterizer = Rasterizer { draw, caller: Caller::new(draw, worker), buffers: &mut buffers };
+        let mut rasterizer = Rasterizer {
+            draw,
+            caller: Caller::new(draw, worker),
+            buffers: &mut buffers,
+            prefetcher: Prefetcher::new(&draw.frame),
+        };
         let result = work(&mut rasterizer).and_then(|()| rasterizer.flush());
         rasterizer.caller.report_passed();
         buffers.planes.clear();
@@ -90,7 +98,7 @@ impl Rasterizer<'_> {
                 if index == 0 || this.buffers.planes.bytes() == 0 {
                     planes = this.buffers.planes.push(triangle, corners, vertices);
                 }
-                this.buffers.batches.push(&[quad], planes);
+                this.buffers.batches.push(&[quad], planes, this.prefetcher);
                 this.flush_if_ripe()
             };
             if area.size() == [2; 2] { add(self) } else { self.staged(area, add) }?;
@@ -123,7 +131,7 @@ impl Rasterizer<'_> {
         }
         let Buffers { coverage, planes, batches, .. } = self.buffers;
         let offset = planes.push(triangle, &corners, &part.vertices);
-        batches.push(coverage.quads(), offset);
+        batches.push(coverage.quads(), offset, self.prefetcher);
         if has_spans {
             self.caller.call(coverage.spans(), 0, planes.address() + u64::from(offset))?;
         }
