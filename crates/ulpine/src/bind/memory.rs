@@ -135,9 +135,11 @@ impl<'a> Memory<'a> {
             // the four relaxed loads below, which the compiler would not merge.
             unsafe {
                 #[cfg(target_arch = "x86_64")]
-                asm!("mov {:e}, [{}]", lateout(reg) word, in(reg) bytes, options(pure, readonly, nostack, preserves_flags));
+                asm!("mov {:e}, [{}]", lateout(reg) word, in(reg) bytes,
+                    options(pure, readonly, nostack, preserves_flags));
                 #[cfg(target_arch = "aarch64")]
-                asm!("ldr {:w}, [{}]", lateout(reg) word, in(reg) bytes, options(pure, readonly, nostack, preserves_flags));
+                asm!("ldr {:w}, [{}]", lateout(reg) word, in(reg) bytes,
+                    options(pure, readonly, nostack, preserves_flags));
             }
             return word;
         }

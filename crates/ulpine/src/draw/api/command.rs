@@ -9,6 +9,7 @@ use crate::bind::table::Table;
 use crate::draw::geometry::{Assembly, Attribute, Indices, Rules};
 use crate::draw::schedule;
 use crate::host::Imports;
+use crate::run::with_default_float_mode;
 use crate::{Bindings, Cancellation, Error, Memory, Result, Threads};
 
 /// A routine with its bindings and targets checked: a `vkCmdDraw` or `vkCmdDrawIndexed`.
@@ -51,7 +52,9 @@ impl<'a> Draw<'a> {
         Ok(Self {
             routine,
             tables: [vertex.transpose()?, fragment.transpose()?],
-            rules: Rules::new(&state, frame.pixels, depth_format.filter(|format| format.has_depth())),
+            rules: with_default_float_mode(|| {
+                Rules::new(&state, frame.pixels, depth_format.filter(|format| format.has_depth()))
+            }),
             frame,
             state,
             attributes: vec![None; routine.attributes.len()],

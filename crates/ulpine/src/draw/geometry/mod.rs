@@ -8,7 +8,9 @@ mod bins;
 mod clip;
 mod fetch;
 mod projection;
+mod rules;
 mod setup;
+mod triangle;
 mod vertices;
 
 use std::ops::Range;
@@ -17,7 +19,9 @@ pub(super) use assembly::{Assembly, Indices, Primitive};
 pub(super) use bins::Bins;
 pub(super) use fetch::Attribute;
 pub(super) use projection::SUBPIXELS;
-pub(super) use setup::{Corner, Rules, Setup, Triangle, Triangles, doubled_area, positions, slopes};
+pub(super) use rules::Rules;
+pub(super) use setup::Setup;
+pub(super) use triangle::{Corner, Triangle, Triangles, doubled_area, positions, slopes};
 pub(super) use vertices::{ShadedVertices, VertexId};
 
 use super::Draw;

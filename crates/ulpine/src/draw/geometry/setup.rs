@@ -1,153 +1,14 @@
 //! Culls and clips primitives, and expands points and lines, leaving triangles on the screen.
 
 use smallvec::SmallVec;
-use wide::f64x4;
 
-use super::ShadedVertices;
-use super::assembly::Primitive;
-use super::clip::{self, ClipVertex, Plane};
-use super::projection::{Projected, Projection, SUBPIXELS, outcode};
+use super::clip::{self, ClipVertex};
+use super::projection::{Projected, SUBPIXELS, outcode};
+use super::triangle::{OWN_WEIGHTS, WHOLE, own_corners};
+use super::{Corner, Primitive, Rules, ShadedVertices, Triangle, Triangles, doubled_area, positions};
 use crate::draw::each::{both, three};
 use crate::draw::rect::Rect;
-use crate::draw::{CullMode, DrawState, FrontFace, PolygonMode, Topology, Viewport};
-use crate::{Format, Numeric};
-
-/// The weights of a primitive's second and third vertex at each of its vertices.
-const OWN_WEIGHTS: [[f32; 2]; 3] = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]];
-
-/// A vertex of a [`Triangle`].
-#[derive(Clone, Copy, Debug)]
-pub(in crate::draw) struct Corner {
-    pub at: Projected,
-    /// Those of the primitive's second and third vertex. In a point they are the point coordinate.
-    pub weights: [f32; 2],
-}
-
-/// All or a piece of a primitive, ready to be rasterised.
-#[derive(Clone, Copy, Debug)]
-pub(in crate::draw) struct Triangle {
-    pub primitive: Primitive,
-    pub front_facing: bool,
-    pub depth_bias: f32,
-    bounds: [[u16; 2]; 2],
-    /// Where its corners are in [`Triangles::corners`], or [`WHOLE`].
-    corners: u16,
-}
-
-/// The corners of a triangle are its primitive's vertices.
-const WHOLE: u16 = u16::MAX;
-
-impl Triangle {
-    /// The pixels that it may cover: never none, and whole quads unless the scissor cuts them.
-    #[inline]
-    pub fn bounds(&self) -> Rect {
-        let [min, max] = self.bounds;
-        Rect { min: both(|axis| min[axis].into()), max: both(|axis| max[axis].into()) }
-    }
-}
-
-/// Triangles in the order of their primitives.
-#[derive(Default)]
-pub(in crate::draw) struct Triangles {
-    list: Vec<Triangle>,
-    corners: Vec<[Corner; 3]>,
-}
-
-impl Triangles {
-    pub fn list(&self) -> &[Triangle] {
-        &self.list
-    }
-
-    pub fn clear(&mut self) {
-        self.list.clear();
-        self.corners.clear();
-    }
-
-    #[inline]
-    pub fn corners(&self, triangle: &Triangle, vertices: &ShadedVertices) -> [Corner; 3] {
-        match triangle.corners {
-            WHOLE => own_corners(triangle.primitive, vertices),
-            index => self.corners[usize::from(index)],
-        }
-    }
-}
-
-/// What setup needs of a draw's state.
-#[derive(Clone, Debug)]
-pub(in crate::draw) struct Rules {
-    state: DrawState,
-    pub(super) projection: Projection,
-    /// The scissor within the frame, which bounds points and lines.
-    scissor: Rect,
-    /// The viewport within that, which bounds triangles.
-    viewport: Rect,
-    /// A primitive is invisible if all its vertices share one of these outcodes.
-    invisible: u32,
-    /// A triangle must be clipped if a vertex has one of these.
-    must_clip: u32,
-    depth_format: Option<Format>,
-}
-
-impl Rules {
-    pub fn new(state: &DrawState, frame: Rect, depth_format: Option<Format>) -> Self {
-        let whole = Viewport::new([0.0; 2], frame.size().map(|size| size as f32));
-        let projection = Projection::new(state.viewport.unwrap_or(whole));
-        let scissor = Rect::new(state.scissor.0, state.scissor.1).intersection(frame);
-        let depth = if state.depth_clamp { 0 } else { outcode::DEPTH };
-        Self {
-            state: *state,
-            projection,
-            scissor,
-            viewport: projection.pixels().intersection(scissor),
-            invisible: outcode::SIDES | depth | outcode::DISTANCES,
-            must_clip: outcode::FAR_OUT | depth,
-            depth_format,
-        }
-    }
-
-    /// For a host's rasteriser, which has decided for itself what is visible.
-    pub fn without_culling(&self) -> Self {
-        let everywhere = Rect { min: [0; 2], max: [u16::MAX.into(); 2] };
-        let state = self.state.cull_mode(CullMode::None);
-        Self { state, scissor: everywhere, viewport: everywhere, ..self.clone() }
-    }
-
-    fn planes(&self, sides: [Plane; 4]) -> SmallVec<[Plane; 6]> {
-        let depth = if self.state.depth_clamp { &[] } else { &clip::DEPTH_PLANES[..] };
-        depth.iter().copied().chain(sides).collect()
-    }
-
-    /// Whether a polygon of this signed area faces the front, unless it is culled.
-    #[inline]
-    fn facing(&self, area: i64) -> Option<bool> {
-        let front = (area < 0) == (self.state.front_face == FrontFace::CounterClockwise);
-        let face = if front { CullMode::Front } else { CullMode::Back };
-        (self.state.cull_mode as u32 & face as u32 == 0).then_some(front)
-    }
-
-    fn depth_bias(&self, corners: &[Corner; 3]) -> f32 {
-        let (Some(bias), Some(format)) = (self.state.depth_bias, self.depth_format) else {
-            return 0.0;
-        };
-        let depths = corners.map(|corner| corner.at.depth);
-        let [along_x, along_y] = slopes(positions(corners), depths.map(|depth| f64x4::splat(depth.into())));
-        let steepest = along_x.abs().max(along_y.abs()).to_array()[0] as f32;
-        let step = match format.numeric() {
-            Numeric::Sfloat => {
-                let deepest = depths.into_iter().fold(0.0, |most, depth| depth.abs().max(most));
-                f32::from_bits(deepest.to_bits() & f32::INFINITY.to_bits()) * f32::EPSILON
-            }
-            // One step of 24 bits can be lost in an `f32`; Vulkan allows two.
-            _ => (1.0 / ((1 << format.bits()[0]) - 1) as f32).max(f32::EPSILON),
-        };
-        let slope = if steepest.is_finite() { steepest * bias.slope } else { 0.0 };
-        match slope + step * bias.constant {
-            offset if bias.clamp > 0.0 => offset.min(bias.clamp),
-            offset if bias.clamp < 0.0 => offset.max(bias.clamp),
-            offset => offset,
-        }
-    }
-}
+use crate::draw::{DrawState, PolygonMode, Topology};
 
 /// Adds the triangles of primitives to a list.
 pub(in crate::draw) struct Setup<'a> {
@@ -316,30 +177,4 @@ const SQUARE: [[u8; 2]; 4] = [[0, 0], [1, 0], [1, 1], [0, 1]];
 fn half_width(width: f32) -> i32 {
     let width = if width >= 1.0 { width.min(DrawState::MAX_WIDTH) } else { 1.0 };
     (width * (SUBPIXELS / 2) as f32 + 0.5) as i32
-}
-
-#[inline]
-fn own_corners(primitive: Primitive, vertices: &ShadedVertices) -> [Corner; 3] {
-    let at = |i: usize| vertices.projected[primitive.vertices[i] as usize];
-    three(|i| Corner { at: at(i), weights: OWN_WEIGHTS[i] })
-}
-
-#[inline]
-pub(in crate::draw) fn positions(corners: &[Corner; 3]) -> [[i32; 2]; 3] {
-    [corners[0].at.position, corners[1].at.position, corners[2].at.position]
-}
-
-/// Twice the area in square subpixels: positive if the corners run clockwise in the picture.
-#[inline]
-pub(in crate::draw) fn doubled_area([a, b, c]: [[i32; 2]; 3]) -> i64 {
-    let from_a = |to: [i32; 2], axis: usize| i64::from(to[axis] - a[axis]);
-    from_a(b, 0) * from_a(c, 1) - from_a(b, 1) * from_a(c, 0)
-}
-
-/// How four quantities with these values at the corners change from pixel to pixel, along x and along y.
-#[inline]
-pub(in crate::draw) fn slopes([a, b, c]: [[i32; 2]; 3], [at_a, at_b, at_c]: [f64x4; 3]) -> [f64x4; 2] {
-    let scale = f64::from(SUBPIXELS) / doubled_area([a, b, c]) as f64;
-    let along = |to_b: i32, to_c: i32| ((at_b - at_a) * f64::from(to_b) + (at_c - at_a) * f64::from(to_c)) * scale;
-    [along(c[1] - a[1], a[1] - b[1]), along(a[0] - c[0], b[0] - a[0])]
 }

@@ -25,9 +25,11 @@ impl Prefetcher {
             // SAFETY: a prefetch is a hint, and does nothing at an address that is not mapped.
             unsafe {
                 #[cfg(target_arch = "x86_64")]
-                asm!("prefetcht0 [{0}]", "prefetcht0 [{0} + {1}]", in(reg) address, in(reg) pitch, options(nomem, nostack, preserves_flags));
+                asm!("prefetcht0 [{0}]", "prefetcht0 [{0} + {1}]",
+                    in(reg) address, in(reg) pitch, options(nomem, nostack, preserves_flags));
                 #[cfg(target_arch = "aarch64")]
-                asm!("prfm pldl1keep, [{0}]", "prfm pldl1keep, [{0}, {1}]", in(reg) address, in(reg) pitch, options(nomem, nostack, preserves_flags));
+                asm!("prfm pldl1keep, [{0}]", "prfm pldl1keep, [{0}, {1}]",
+                    in(reg) address, in(reg) pitch, options(nomem, nostack, preserves_flags));
             }
         }
     }
