@@ -53,8 +53,7 @@ pub(crate) const fn power_of_two(exponent: i32) -> f64 {
 impl Format {
     /// The gap between the two numbers around `x`. At a power of two it is the gap below.
     pub fn ulp(self, x: f64) -> f64 {
-        let exponent = (x.abs().to_bits().saturating_sub(1) >> 52) as i32 - 1023;
-        power_of_two(exponent.clamp(self.min_exponent, 1023) - self.fraction_bits)
+        power_of_two(self.ulp_exponent(x))
     }
 
     pub fn min_normal(self) -> f64 {
@@ -67,13 +66,21 @@ impl Format {
     }
 
     pub fn max(self) -> f64 {
-        self.overflow() - self.ulp(self.overflow())
+        self.overflow() - power_of_two(self.max_exponent - self.fraction_bits)
     }
 
     /// Rounds toward -∞, as if the exponent had no upper limit.
     pub fn round_down(self, x: f64) -> f64 {
-        let ulp = self.ulp(x);
-        (x / ulp).floor() * ulp
+        let exponent = self.ulp_exponent(x);
+        // By way of an integer, because `floor` is a call where SSE4.1 is not assumed.
+        let units = x * power_of_two(-exponent);
+        let whole = units as i64;
+        (whole - i64::from(whole as f64 > units)) as f64 * power_of_two(exponent)
+    }
+
+    fn ulp_exponent(self, x: f64) -> i32 {
+        let exponent = (x.abs().to_bits().saturating_sub(1) >> 52) as i32 - 1023;
+        exponent.clamp(self.min_exponent, 1023) - self.fraction_bits
     }
 }
 

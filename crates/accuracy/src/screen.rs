@@ -38,14 +38,14 @@ impl Block {
     pub fn judge(&mut self, judge: &mut Judge, results: &[f32]) {
         let (first, last) = (self.xs[0], self.xs[BLOCK - 1]);
         let [low, high] = judge.subject.limits;
-        let are_proper = all(results.iter(), |&y| (low <= y) & (y <= high));
+        let are_proper = || all(results.iter(), |&y| (low <= y) & (y <= high));
         let is_in_domain = judge.subject.is_in_domain(judge.tier, first);
-        if are_proper && !is_in_domain && first.abs() > std::f32::consts::PI {
+        if !is_in_domain && first.abs() > std::f32::consts::PI && are_proper() {
             // Beyond π the CTS bounds no function that has a domain.
         } else if is_flat(results) {
             // The error is then largest at an end. The first float may be a zero or an infinity.
             [0, 1, BLOCK - 1].into_iter().for_each(|i| judge.judge([self.xs[i], 0.0], results[i]));
-        } else if are_proper && last.is_finite() {
+        } else if last.is_finite() && are_proper() {
             self.screen(judge, results, is_in_domain);
         } else {
             self.xs.iter().zip(results).for_each(|(&x, &y)| judge.judge([x, 0.0], y));

@@ -3,8 +3,9 @@
 use crate::expression::Float;
 use crate::{Builder, Math};
 
-/// The most multiplications that are still faster than a logarithm and an exponential.
-const BREAK_EVEN: u32 = 12;
+/// A chain of so many multiplications takes as long as the relaxed logarithm and exponential, measured
+/// at 128, 256 and 512 bits on Zen 5. At full precision those take as long as 24.
+const BREAK_EVEN: u32 = 16;
 
 impl<B: Builder> Math<'_, B> {
     /// x to a constant power that is a multiple of ½, by squaring and multiplying. It follows
