@@ -81,6 +81,11 @@ impl Subject {
         if matches!(self.formulas, Unary(..)) { 1 } else { 2 }
     }
 
+    /// The vector operations in its code.
+    pub fn operations(&self, tier: Tier, options: &ulpine::Options) -> ulpine::Result<usize> {
+        crate::kernel::operations(self.op, self.arity(), tier, options)
+    }
+
     pub(crate) fn exact(&self, input: Input) -> f64 {
         let [x, y] = input.map(f64::from);
         match self.formulas {

@@ -99,7 +99,7 @@ pub fn measure(
             error,
             bound: has_fma.then(|| subject.bound(tier)),
             margin,
-            operations: kernel::operations(subject.op, subject.arity(), tier, &settings.options)?,
+            operations: subject.operations(tier, &settings.options)?,
             disagreement: record.disagreement,
         })
     };

@@ -123,6 +123,9 @@ fn benchmark(options: &Options) -> Result<()> {
     if rows.is_empty() {
         return Err("none of these rows is in these sections".into());
     }
+    if cfg!(debug_assertions) {
+        eprintln!("warning: this build is not optimised, so its times mean nothing; use scripts/bench");
+    }
     if let Some(folder) = &options.pictures {
         std::fs::create_dir_all(folder)?;
     }

@@ -1,5 +1,7 @@
 //! The tables of the transcendental functions.
 
+use ulpine_accuracy::Subject;
+
 use super::table::{Table, number, ratio};
 use super::{Figure, named_contenders, named_rows};
 use crate::contender::{Contender, Width};
@@ -60,17 +62,26 @@ fn relaxed_gain(results: &Results, full: &[Row]) -> Table {
     })
 }
 
-/// Each function's time, as the multiply-adds that the CPU could have done instead.
+/// Each function's operations a second, against the CPU's peak of multiply-adds.
 fn limit(results: &Results, rows: &[Row]) -> Table {
     let with_peak = |(name, width)| Some((name, (width, peak_multiply_adds(width)?)));
     let columns: Vec<_> = backends(results).into_iter().filter_map(with_peak).collect();
-    let functions = rows.iter().map(|&row| (row.name(), Some(row)));
+    let functions = rows.iter().filter_map(|&row| Some((row.name(), Some((row, operations(row)?)))));
     let lines: Vec<_> = [("peak: multiply-adds a ns".into(), None)].into_iter().chain(functions).collect();
-    let title = "The limit: a call's time in multiply-adds at the CPU's peak";
+    let title = "The limit: operations a call (and their rate, against the CPU's peak)";
     Table::grid("limit", title, &lines, &columns, |row, (width, peak)| match row {
         None => Some(number(peak)),
-        Some(row) => Some(number(peak * Figure::run(results).of(row, Contender::Api(width))?.median())),
+        Some((row, operations)) => {
+            let rate = operations as f64 / Figure::run(results).of(row, Contender::Api(width))?.median();
+            Some(format!("{operations} ({:.0}%)", 100.0 * rate / peak))
+        }
     })
+}
+
+/// In the lane IR; a back end may need more or fewer instructions for them.
+fn operations(row: Row) -> Option<usize> {
+    let Row::Function(function, tier) = row else { return None };
+    Subject::named(function.name)?.operations(tier, &ulpine::Options::new()).ok()
 }
 
 fn means(results: &Results, full: &[Row]) -> Table {

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+pub use ulpine_accuracy::Tier;
 use ulpine_source::{Language, Source, Stage};
 
 use super::{Job, Resource, Workload, random, read_words, to_bytes, to_floats};
@@ -14,12 +15,6 @@ pub const TURNS: usize = 64;
 /// What the arguments grow by from call to call.
 pub const STEP: f32 = 1.0 / 65536.0;
 pub const CALLS: u32 = (COUNT * (4 * TURNS + 1)) as u32;
-
-#[derive(Clone, Copy, PartialEq, Debug)]
-pub enum Tier {
-    Full,
-    Relaxed,
-}
 
 #[derive(Debug)]
 pub struct Function {

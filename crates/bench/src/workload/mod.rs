@@ -104,7 +104,7 @@ impl Row {
             Self::Kernel(kernel) => kernel.name().into(),
             Self::Triangles => "triangles".into(),
             Self::Function(function, Tier::Full) => function.name.into(),
-            Self::Function(function, Tier::Relaxed) => format!("{}-relaxed", function.name),
+            Self::Function(function, _) => format!("{}-relaxed", function.name),
         }
     }
 

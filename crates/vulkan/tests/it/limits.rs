@@ -42,22 +42,25 @@ fn every_attribute_varying_and_clip_distance_reaches_the_fragment_shader() {
         let vertex = format!(
             "{header}
             layout(location = 0) in uint given[{inputs}];
-            layout(location = 0) out float16_t small; layout(location = 1) flat out uvec4 passed[{varyings} - 1];
+            layout(location = 0) out float16_t small; layout(location = 1) out float x;
+            layout(location = 2) flat out uvec4 passed[{varyings} - 2];
             out float gl_ClipDistance[{clips}];
             void main() {{
                 gl_Position = vec4(gl_VertexIndex % 2 * 4 - 1, gl_VertexIndex / 2 * 4 - 1, 0, 1);
                 for (int i = 0; i < {clips}; i++) gl_ClipDistance[i] = i + 1 < {clips} ? 1 : -gl_Position.x;
                 for (int i = 0; i < passed.length(); i++) passed[i] = uvec4(given[{inputs} - 1 - i]);
                 small = 3.0hf;
+                x = gl_Position.x + 1;
             }}"
         );
         let fragment = format!(
             "{header}
-            layout(location = 0) in float16_t small; layout(location = 1) flat in uvec4 passed[{varyings} - 1];
+            layout(location = 0) in float16_t small; layout(location = 1) in float x;
+            layout(location = 2) flat in uvec4 passed[{varyings} - 2];
             layout(location = 0) out uvec4 color;
             void main() {{
-                uint sample_ = gl_SampleID + uint(4 * gl_SamplePosition.x + interpolateAtOffset(small, f16vec2(0.25)) + 0.5);
-                color = uvec4(passed[0].x, passed[passed.length() - 1].w, sample_, subgroupMax(gl_SubgroupSize));
+                float sum = float(small) + 4 * (gl_SampleID + gl_SamplePosition.x + interpolateAtOffset(x, vec2(0.25)));
+                color = uvec4(passed[0].x, passed[passed.length() - 1].w, round(sum), subgroupMax(gl_SubgroupSize));
             }}"
         );
 
@@ -74,7 +77,7 @@ fn every_attribute_varying_and_clip_distance_reaches_the_fragment_shader() {
             gpu.cmd_bind_vertex_buffers(c, binding[0].binding, &[values.handle], &[0]);
             gpu.cmd_draw(c, 3, 1, 0, 0);
         });
-        let expected = [inputs - 1, inputs - varyings + 1, 5, 16].map(|value| value as u8);
+        let expected = [inputs - 1, inputs - varyings + 2, 8, 16].map(|value| value as u8);
         assert_eq!(gpu.texels(target), [u32::from_le_bytes(expected), 0]);
     }
 }
