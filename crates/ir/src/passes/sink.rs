@@ -11,7 +11,7 @@ pub(super) fn run(function: &Function) -> Option<Function> {
     let mut latest = vec![None];
     for (value, inst) in function.iter() {
         last_branch[value] = latest[latest.len() - 1];
-        if inst.op == Op::If {
+        if inst.op == Op::If && !ends_a_turn(function, &regions, value) {
             latest.pop();
             latest.push(Some(value));
         }
@@ -49,6 +49,13 @@ pub(super) fn run(function: &Function) -> Option<Function> {
     let mut order = function.order.clone();
     order.sort_by_key(|&value| anchors[value]);
     (order != function.order).then(|| Function { order, ..function.clone() })
+}
+
+/// Whether only a loop's back edge follows a branch, as it does the poll of the cancel flag. To sink behind such
+/// a branch saves nothing but in the last turn, and keeps the operands alive through every turn.
+fn ends_a_turn(function: &Function, regions: &Regions, branch: Value) -> bool {
+    let next = function.order.get(regions.end(branch) + 1).map(|&next| function[next].op);
+    matches!(next, Some(Op::Jump(target)) if function[target].op == Op::Loop)
 }
 
 /// The earlier of two instructions, or the outermost region around it that the later one is outside of.
