@@ -66,7 +66,10 @@ fn runner(common: &Common) -> Result<Runner> {
     }
     // Otherwise every script would just be skipped.
     if !Backend::available().any(|backend| [backend, Backend::Auto].contains(&common.backend)) {
-        tell(format_args!("error: this CPU cannot run the {} back end", common.backend));
+        match Backend::available().next() {
+            Some(_) => tell(format_args!("error: this CPU cannot run the {} back end", common.backend)),
+            None => tell("error: this CPU is below ulpine's minimum, which is x86-64 with SSE4.2 or AArch64"),
+        }
         return Err(Failure::silent(Code::Unsupported));
     }
     let timeout = common.timeout.unwrap_or(Runner::DEFAULT_TIMEOUT);
