@@ -2,7 +2,7 @@
 
 use ulpine_ir::{Access, Alu, Value};
 
-use super::{Parts, Selector};
+use super::Selector;
 use crate::Isa;
 use crate::inst::{Address, Base, Inst, Role};
 use crate::machine::{Kind, VReg};
@@ -41,14 +41,11 @@ impl Selector<'_> {
                 2 => Opcode::Load16,
                 _ => Opcode::Mov,
             }));
+            // A second read for the vector could see another thread's write, and so evade a check.
             self.set_scalar(value, scalar);
-            // If another thread could write in between, a second read might give another value.
-            if access.bytes < 4 || !access.invariant {
-                return;
-            }
+        } else {
+            self.set_parts(value, |s, _| s.define(s.kind(value), load(Opcode::Splat)));
         }
-        let splat = self.define(self.kind(value), load(Opcode::Splat));
-        self.forms[value].parts = Parts::from_slice(&[splat]);
     }
 
     pub(super) fn read_runs(&mut self, value: Value, access: Access) {
