@@ -1,12 +1,13 @@
 //! The AVX2 and AVX-512 back end: the lane IR in its final form to x86-64 machine code.
 //!
-//! It decides nothing that changes a result. A routine goes through three stages:
+//! It decides nothing that changes a result. A routine goes through four stages:
 //!
 //! 1. `select` picks instructions over virtual registers. A varying value takes one vector
 //!    register for every 8 or 16 lanes, and their instructions are interleaved. A uniform integer
 //!    is kept in a general register, a uniform float in one vector register.
-//! 2. `allocate` assigns registers in one pass. Debug builds check the outcome symbolically.
-//! 3. `emit` encodes the result with iced-x86.
+//! 2. `stagger` lets the registers of a value run a little behind each other.
+//! 3. `allocate` assigns registers in one pass. Debug builds check the outcome symbolically.
+//! 4. `emit` encodes the result with iced-x86.
 
 mod allocate;
 mod emit;
@@ -20,6 +21,7 @@ mod opcode;
 mod pool;
 mod register;
 mod select;
+mod stagger;
 
 pub use isa::Isa;
 use ulpine_ir::{Code, Function};
@@ -60,6 +62,7 @@ fn generate(function: &Function, isa: Isa) -> Result<emit::Image, Error> {
     }
     let mut program = select::select(function, isa);
     program.remove_dead_code();
+    stagger::stagger(&mut program);
     let allocation = allocate::allocate(&mut program);
     if cfg!(debug_assertions) {
         allocate::check(&program, &allocation).map_err(Error::Internal)?;

@@ -18,7 +18,7 @@ use crate::register::{Class, Reg};
 pub struct VReg(NonZeroU32);
 
 impl VReg {
-    /// Stands for `rax` itself, which holds a value only from one step to the next.
+    /// Stands for `rax` itself, which holds a value for the next instruction that reads it.
     pub const RAX: VReg = VReg::at(0);
 
     const fn at(index: usize) -> VReg {
@@ -98,6 +98,8 @@ pub struct Value {
     pub kind: Kind,
     /// For a constant, its offset in the pool. No instruction defines a constant.
     pub constant: Option<u32>,
+    /// Which 8 or 16 lanes it is for, counting from the first.
+    pub part: u8,
 }
 
 /// A position in the code that jumps can name.
@@ -118,7 +120,7 @@ pub enum Step {
     Label(Label),
     /// Passes arguments to the label's parameters.
     Jump(Label, Vec<VReg>),
-    /// Goes, on the flags of the step above, to a label below that nothing else goes to.
+    /// Goes, on the flags, to a label below that nothing else goes to.
     Branch(Cond, Label),
     /// Calls the address in `rax`.
     Call([VReg; 4]),
@@ -153,7 +155,7 @@ impl Program {
     pub const ENTRY: Label = Label(0);
 
     pub fn new(isa: Isa) -> Program {
-        let general = Value { kind: Kind::General, constant: None };
+        let general = Value { kind: Kind::General, constant: None, part: 0 };
         let mut program = Program {
             isa,
             steps: vec![Step::Label(Self::ENTRY)],
@@ -168,7 +170,7 @@ impl Program {
     }
 
     pub fn vreg(&mut self, kind: Kind) -> VReg {
-        self.values.0.push(Value { kind, constant: None });
+        self.values.0.push(Value { kind, constant: None, part: 0 });
         VReg::at(self.values.0.len() - 1)
     }
 
@@ -183,7 +185,7 @@ impl Program {
 
     /// The bytes of `vreg` in memory, if it is a constant.
     pub fn constant_bytes(&self, vreg: VReg) -> Option<&[u8]> {
-        let Value { kind, constant } = self.values[vreg];
+        let Value { kind, constant, .. } = self.values[vreg];
         Some(&self.pool.bytes()[constant? as usize..][..kind.bytes(self.isa) as usize])
     }
 

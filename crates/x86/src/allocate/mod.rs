@@ -123,7 +123,7 @@ struct Allocator<'a> {
 
 impl Allocator<'_> {
     /// A load pays for itself if it saves this many later operands from reading memory.
-    const USES_WORTH_A_LOAD: usize = 2;
+    const USES_WORTH_A_LOAD: usize = 3;
     /// How many steps ahead a free register is trusted to stay free.
     const HORIZON: Position = 48;
 

@@ -58,6 +58,8 @@ struct Selector<'f> {
     /// The position of the instruction being selected, and of the last branch, label or call.
     at: usize,
     straight_since: usize,
+    /// The lanes that are being worked on, as a part of a 32-bit value.
+    current_part: u8,
 }
 
 /// Translates a function in the final form.
@@ -77,6 +79,7 @@ pub fn select(function: &Function, isa: Isa) -> Program {
         tables: FxHashMap::default(),
         labels: FxHashMap::default(),
         at: 0,
+        current_part: 0,
         straight_since: 0,
     };
     selector.program.steps.reserve(function.order().len() * (selector.width_in_parts() + 1));
@@ -230,7 +233,12 @@ impl Selector<'_> {
 
     /// Gives `value` the parts that `make` returns, and a general register if it should have one.
     fn set_parts(&mut self, value: Value, mut make: impl FnMut(&mut Self, usize) -> VReg) {
-        let parts: Parts = (0..self.part_count(value)).map(|part| make(self, part)).collect();
+        let mut parts = Parts::new();
+        for part in 0..self.part_count(value) {
+            self.current_part = part as u8 >> u8::from(self.is_wide(value));
+            parts.push(make(self, part));
+        }
+        self.current_part = 0;
         let first = parts[0];
         self.forms[value] = Forms { parts, scalar: None, is_vector_born: true };
         self.forms[value].scalar = self.is_scalar(value).then(|| match self.ty(value) {
@@ -275,6 +283,7 @@ impl Selector<'_> {
     /// Appends `inst` with a new register as its result.
     fn define_anew(&mut self, kind: Kind, inst: Inst) -> VReg {
         let def = self.program.vreg(kind);
+        self.program.values[def].part = self.current_part;
         self.definitions.resize(def.index(), 0);
         self.definitions.push(self.program.steps.len() as u32);
         self.push(inst.with(Role::Def, def));
