@@ -89,7 +89,10 @@ impl Trial {
         let workload = row.load(&self.scratch)?;
         let mut job = runner.prepare(row, &workload)?;
         let first = self.cores.time(|| job.compile().and_then(|()| job.run(Share::Token)))?;
-        let again = self.cores.time(|| job.run(Share::Token))?;
+        let mut again = first;
+        for _ in 0..3 {
+            again = again.min(self.cores.time(|| job.run(Share::Token))?);
+        }
 
         // The first whole run also pays for touching its memory, so it does not count.
         let mut runs = Vec::new();
@@ -100,6 +103,6 @@ impl Trial {
         let memory = os::peak_memory().unwrap_or(0.0);
         fs::write(self.scratch.join(OUTPUT_FILE), job.output()?)?;
         let run = 1e9 * median(&runs[1..]) / f64::from(row.units());
-        Ok(Sample { run, compile: 1e3 * (first - again).max(1e-6), memory })
+        Ok(Sample { run, compile: 1e3 * (first - again), memory })
     }
 }

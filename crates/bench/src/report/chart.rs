@@ -39,27 +39,22 @@ pub fn svg(results: &Results) -> String {
         let left = LABEL_WIDTH + PANEL_WIDTH * i as f64;
         let title = format!("{title}: times as fast as lavapipe, one core");
         parts.push(text([left, TOP - 12.0], r#" font-weight="bold""#, &title));
-        parts.extend(bars(left, &rows, figure));
+        parts.extend(rows.iter().enumerate().map(|(i, &row)| bars([left, top_of(i)], row, figure)));
     }
     parts.join("\n") + "\n</svg>\n"
 }
 
-fn bars(left: f64, rows: &[Row], figure: Figure) -> Vec<String> {
-    let mut leads = Vec::new();
-    for (i, &row) in rows.iter().enumerate() {
-        for (j, (who, color)) in DRIVERS.into_iter().enumerate() {
-            if let Some(lead) = figure.lead(row, who, &[Contender::Lavapipe]) {
-                leads.push((top_of(i) + BAR_HEIGHT * j as f64, color, lead.median()));
-            }
-        }
-    }
-    let longest = leads.iter().map(|&(.., lead)| lead).fold(1.0, f64::max);
-    let bar = |(y, color, lead): (f64, &str, f64)| {
+/// Each row is scaled to its own fastest driver, or a few huge leads would flatten all others.
+fn bars([left, top]: [f64; 2], row: Row, figure: Figure) -> String {
+    let leads = DRIVERS.map(|(who, _)| figure.lead(row, who, &[Contender::Lavapipe]).map(|lead| lead.median()));
+    let longest = leads.into_iter().flatten().fold(1.0, f64::max);
+    let bar = |i: usize| {
+        let (lead, y) = (leads[i]?, top + BAR_HEIGHT * i as f64);
         let length = (PANEL_WIDTH - PANEL_MARGIN) * lead / longest;
-        let label = text([left + length + 4.0, y + 9.5], r#" font-size="10""#, &format!("{lead:.1}"));
-        rectangle([left, y], [length, BAR_HEIGHT - 1.0], color) + &label
+        let label = text([left + length + 4.0, y + 9.5], r#" font-size="10""#, &format!("{lead:.1}×"));
+        Some(rectangle([left, y], [length, BAR_HEIGHT - 1.0], DRIVERS[i].1) + &label)
     };
-    leads.into_iter().map(bar).collect()
+    (0..DRIVERS.len()).filter_map(bar).collect()
 }
 
 fn top_of(row: usize) -> f64 {

@@ -11,6 +11,8 @@ use crate::workload::function::{COUNT, STEP, TURNS};
 /// Enough independent chains to fill two multiply-add units of any latency up to six.
 const CHAINS: usize = 12;
 const PEAK_TURNS: usize = 1 << 19;
+/// The same for the sums of a function's results.
+const SUMS: usize = 8;
 
 /// A C function of one or two floats, or vectors of floats.
 #[derive(Clone, Copy)]
@@ -39,6 +41,8 @@ macro_rules! loops {
             #[allow(improper_ctypes_definitions)]
             type Binary = extern "C" fn($vector, $vector) -> $vector;
             let mut outputs = vec![0.0f32; 2 * COUNT];
+            let steps: [f32; 4 * TURNS] = std::array::from_fn(|i| i as f32 * STEP);
+            let mut values = [[$splat(0.0); SUMS]; 4 * TURNS / SUMS];
             // SAFETY: the caller vouches for the callee's signature; the slices have `LANES` floats.
             unsafe {
                 let call = |x, y| match callee.is_binary {
@@ -47,11 +51,18 @@ macro_rules! loops {
                 };
                 for i in (0..COUNT).step_by(LANES) {
                     let load = |from: &[f32]| from[i..][..LANES].as_ptr().cast::<$vector>().read_unaligned();
-                    let (mut x, mut y, mut sum) = (load(starts), load(seconds), $splat(0.0));
-                    for _ in 0..4 * TURNS {
-                        sum = $add(sum, call(x, y));
-                        (x, y) = ($add(x, $splat(STEP)), $add(y, $splat(STEP)));
+                    let (x, y) = (load(starts), load(seconds));
+                    // A call spills every vector, so a running sum would wait on memory each turn.
+                    for (value, &step) in values.as_flattened_mut().iter_mut().zip(&steps) {
+                        *value = call($add(x, $splat(step)), $add(y, $splat(step)));
                     }
+                    let mut sums = [$splat(0.0); SUMS];
+                    for row in &values {
+                        for (sum, &value) in sums.iter_mut().zip(row) {
+                            *sum = $add(*sum, value);
+                        }
+                    }
+                    let sum = sums.into_iter().fold($splat(0.0), |sum, part| $add(sum, part));
                     for (at, value) in [(i, sum), (COUNT + i, call(load(probes), load(seconds)))] {
                         outputs[at..][..LANES].as_mut_ptr().cast::<$vector>().write_unaligned(value);
                     }
