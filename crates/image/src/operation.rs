@@ -146,6 +146,8 @@ pub struct Operation {
     pub arrayed: bool,
     /// What is done to it.
     pub access: Access,
+    /// A bit for each result that the caller ignores. It comes back as zero, and costs nothing.
+    pub unused: u8,
 }
 
 impl Operation {

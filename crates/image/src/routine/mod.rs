@@ -27,11 +27,16 @@ pub fn routine(key: RoutineKey, target: Target) -> Function {
     let active = b.read_frame(0, &[Type::Bool])[0];
     let arguments = Arguments::read(&mut b, key.operation);
     let image = Image { descriptor: b.param(1), state: key.image, active };
-    let results = if key.image.memory == Memory::Absent {
+    let mut results = if key.image.memory == Memory::Absent {
         vec![b.u32(0); key.operation.result_count()]
     } else {
         perform(&mut b, key, image, &arguments)
     };
+    for (index, result) in results.iter_mut().enumerate() {
+        if key.operation.unused >> index & 1 != 0 {
+            *result = b.u32(0);
+        }
+    }
     b.write_frame(1, &results);
     b.finish()
 }

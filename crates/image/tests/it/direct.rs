@@ -10,7 +10,7 @@ const WRITE: Access = Access::Write { sample: false };
 const ALL: Row = [u32::MAX; LANES];
 
 fn operation(dim: Dim, arrayed: bool, access: Access) -> Operation {
-    Operation { dim, arrayed, access }
+    Operation { dim, arrayed, access, unused: 0 }
 }
 
 fn lanes(word: impl FnMut(u32) -> u32) -> Row {

@@ -39,7 +39,7 @@ struct Case {
 impl Case {
     fn new(rng: &mut Rng, dim: Dim, access: Access) -> Self {
         let arrayed = dim != Dim::D3 && access != Access::QueryLod && rng.bool();
-        let operation = Operation { dim, arrayed, access };
+        let operation = Operation { dim, arrayed, access, unused: 0 };
         let has = |argument| operation.arguments().any(|entry| entry.0 == argument);
         let texture = texture(rng, operation, if has(Argument::Reference) { &DEPTHS } else { &COLORS });
         let settings = settings(rng, &texture);
@@ -268,7 +268,7 @@ fn the_level_of_detail_can_be_queried() {
 fn wild_operands_and_mismatched_shapes_read_only_texels() {
     cases(60, |rng| {
         let (declared, actual) = (pick(rng, &DIMS), pick(rng, &DIMS));
-        let operation = Operation { dim: declared, arrayed: rng.bool(), access: any_sample(rng, declared) };
+        let operation = Operation { dim: declared, arrayed: rng.bool(), access: any_sample(rng, declared), unused: 0 };
         let mut texture =
             texture(rng, Operation { dim: actual, arrayed: false, ..operation }, &[Format::R8G8B8A8_UNORM]);
         texture.bytes.fill(0);

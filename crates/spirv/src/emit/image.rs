@@ -151,7 +151,7 @@ fn operation(image: Image, access: Access) -> Result<Operation> {
     };
     // Each view reads its own layer of an input attachment.
     let arrayed = image.arrayed || image.dim == Declared::DimSubpassData && matches!(access, Access::Read { .. });
-    let operation = Operation { dim, arrayed, access };
+    let operation = Operation { dim, arrayed, access, unused: 0 };
     let can_sample = !image.is_storage && !matches!(image.dim, Declared::DimBuffer | Declared::DimSubpassData);
     ensure!(can_sample || !operation.uses_sampler(), "this image cannot be sampled");
     ensure!(dim != Dim::D3 || !image.arrayed, "there are no arrays of 3D images");
@@ -177,7 +177,8 @@ impl<'a> Emitter<'a> {
         let handle = self.handle(inst.first::<1>()?[0])?;
         let (descriptor, image) = handle.image()?;
         let operands = Operands::read(family, inst.rest(1))?;
-        let operation = operation(image, self.access(family, &operands)?)?;
+        let unused = self.shader.unused_components.get(&inst.result).copied().unwrap_or(0);
+        let operation = Operation { unused, ..operation(image, self.access(family, &operands)?)? };
         let sampler = operation.uses_sampler().then(|| handle.sampler()).transpose()?;
         let arguments = self.arguments(family, image, operation, &operands)?;
         self.work.spend(arguments.len() as u32 * 4)?;

@@ -1,6 +1,7 @@
 //! One entry point of a module, specialised and analysed.
 
 pub(crate) mod calls;
+mod components;
 pub(crate) mod globals;
 mod graph;
 pub(crate) mod layout;
@@ -12,6 +13,8 @@ pub(crate) mod usage;
 pub(crate) mod variables;
 
 use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
 
 use self::calls::Functions;
 use self::globals::Globals;
@@ -34,6 +37,8 @@ pub struct Shader {
     /// For each of the interface's resources.
     pub(crate) accesses: Vec<Access>,
     pub(crate) workgroup_layout: Layout,
+    /// For the results of samples: a bit for each component that nothing uses.
+    pub(crate) unused_components: FxHashMap<Id, u8>,
     /// Whether float arithmetic must be done as it is written, unless an instruction says otherwise.
     pub(crate) is_exact: bool,
     /// Whether an output must come out the same in other shaders, which overrides what they say.
@@ -74,6 +79,7 @@ impl Shader {
             entry: entry.function,
             interface,
             globals,
+            unused_components: components::unused(module, &functions),
             functions,
             variables: Vec::new(),
             accesses: Vec::new(),
