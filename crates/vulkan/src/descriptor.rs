@@ -69,7 +69,7 @@ impl Set {
             let dynamic = matches!(binding.kind, Kind::UNIFORM_BUFFER_DYNAMIC | Kind::STORAGE_BUFFER_DYNAMIC);
             let descriptors = binding.elements.iter().map(|element| {
                 let offset = if dynamic { offsets.next() } else { Some(0) };
-                element.descriptor(offset.ok_or_else(|| Error::misuse("too few dynamic offsets"))?)
+                element.descriptor(binding.kind, offset.ok_or_else(|| Error::misuse("too few dynamic offsets"))?)
             });
             bindings.bind_array(number, index, descriptors.collect::<Result<Vec<_>>>()?);
         }
@@ -83,13 +83,14 @@ impl Element {
         Self { buffer: Some((rest, rest.len().min(range as usize))), ..Self::default() }
     }
 
-    fn descriptor(&self, offset: u32) -> Result<Descriptor<'static>> {
+    fn descriptor(&self, kind: Kind, offset: u32) -> Result<Descriptor<'static>> {
         Ok(match (self.buffer, self.view.clone(), self.sampler) {
             (Some((rest, range)), ..) => crate::memory::part(rest, offset.into(), range as u64)?.into(),
             (None, Some(view), Some(sampler)) => (view, sampler).into(),
             (None, Some(view), None) => view.into(),
-            (None, None, Some(sampler)) => sampler.into(),
-            (None, None, None) => Descriptor::null(),
+            (None, None, Some(sampler)) if kind == Kind::SAMPLER => sampler.into(),
+            // Not written, though it may have an immutable sampler.
+            (None, None, _) => Descriptor::null(),
         })
     }
 }

@@ -40,6 +40,20 @@ pub fn copy(from: Memory, to: Memory) -> Result {
     Ok(())
 }
 
+/// Copies `count` pieces of `bytes` bytes, which lie a stride apart on each side.
+pub fn copy_pieces(from: (Memory, usize), to: (Memory, usize), bytes: usize, count: usize) -> Result {
+    let Some(last) = count.checked_sub(1) else { return Ok(()) };
+    // Copying the last piece first checks them all.
+    copy(from.0.slice(last * from.1..)?.slice(..bytes)?, to.0.slice(last * to.1..)?)?;
+    for piece in 0..last {
+        for byte in 0..bytes {
+            // SAFETY: this piece lies before the last, and transfers run one at a time.
+            unsafe { to.0.as_ptr().add(piece * to.1 + byte).write(from.0.as_ptr().add(piece * from.1 + byte).read()) };
+        }
+    }
+    Ok(())
+}
+
 /// Repeats `pattern` all over `memory`.
 pub fn fill(memory: Memory, pattern: &[u8]) -> Result {
     /// Copies double in length up to about this, so that their source stays in the cache.

@@ -1,6 +1,5 @@
 //! Render passes and framebuffers.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use ash::vk::{self, ImageAspectFlags as Aspects};
@@ -68,7 +67,9 @@ impl Subpass {
 pub struct Rendering {
     pass: Arc<RenderPass>,
     framebuffer: Arc<Framebuffer>,
-    pub subpass: usize,
+    area: vk::Rect2D,
+    values: Vec<ClearValue>,
+    subpass: usize,
 }
 
 impl Rendering {
@@ -82,14 +83,28 @@ impl Rendering {
         if framebuffer.views.len() != pass.attachments.len() {
             return Err(Error::misuse("the framebuffer does not fit the render pass"));
         }
-        for (index, (attachment, &value)) in pass.attachments.iter().zip(values).enumerate() {
-            let users = pass.subpasses.iter().filter(|subpass| subpass.uses(index));
-            let layers: BTreeSet<u32> = users.flat_map(|user| user.layers(0..framebuffer.layers)).collect();
-            for layer in layers {
-                clear::rectangle(&framebuffer.views[index], layer, area, attachment.cleared, value)?;
+        let rendering = Self { pass, framebuffer, area, values: values.to_vec(), subpass: 0 };
+        rendering.load()?;
+        Ok(rendering)
+    }
+
+    pub fn next_subpass(&mut self) -> Result {
+        self.subpass += 1;
+        self.load()
+    }
+
+    /// Clears the layers that this subpass is the first to use. Until now, their memory may have been
+    /// another attachment's.
+    fn load(&self) -> Result {
+        let (current, earlier) = (self.subpass()?, &self.pass.subpasses[..self.subpass]);
+        for (index, (attachment, &value)) in self.pass.attachments.iter().zip(&self.values).enumerate() {
+            let used = |by: &Subpass| if by.uses(index) { by.layers(0..self.framebuffer.layers) } else { Vec::new() };
+            let loaded: Vec<u32> = earlier.iter().flat_map(used).collect();
+            for layer in used(current).into_iter().filter(|layer| !loaded.contains(layer)) {
+                clear::rectangle(&self.framebuffer.views[index], layer, self.area, attachment.cleared, value)?;
             }
         }
-        Ok(Self { pass, framebuffer, subpass: 0 })
+        Ok(())
     }
 
     pub fn subpass(&self) -> Result<&Subpass> {

@@ -42,10 +42,14 @@ fn attachment(given: &vk::AttachmentDescription) -> Result<Attachment> {
         return Err(Error::lacking("multisampling"));
     }
     let cleared = |op, aspects| if op == vk::AttachmentLoadOp::CLEAR { aspects } else { Aspects::empty() };
+    // Whole texels are cleared far faster than their depth alone.
+    let stencil_op = match given.stencil_load_op {
+        vk::AttachmentLoadOp::DONT_CARE => given.load_op,
+        op => op,
+    };
     Ok(Attachment {
         format: resource::format(given.format)?,
-        cleared: cleared(given.load_op, Aspects::COLOR | Aspects::DEPTH)
-            | cleared(given.stencil_load_op, Aspects::STENCIL),
+        cleared: cleared(given.load_op, Aspects::COLOR | Aspects::DEPTH) | cleared(stencil_op, Aspects::STENCIL),
     })
 }
 
@@ -78,7 +82,7 @@ pub unsafe extern "system" fn begin(
 }
 
 pub unsafe extern "system" fn next_subpass(buffer: vk::CommandBuffer, _: vk::SubpassContents) {
-    buffer.get().record(|state| state.rendering().map(|rendering| rendering.subpass += 1));
+    buffer.get().record(|state| state.rendering()?.next_subpass());
 }
 
 pub unsafe extern "system" fn end(buffer: vk::CommandBuffer) {

@@ -49,28 +49,46 @@ impl Texels {
     }
 
     pub fn copy_to(&self, to: &Self, extent: Triple) -> Result {
+        if self.has_gaps() || to.has_gaps() {
+            return to.copy_rows(extent, |at| self.rest(at));
+        }
         let length = self.run_length(extent).min(to.run_length(extent));
         starts(extent, length).try_for_each(|at| memory::copy(self.run(at, length)?, to.run(at, length)?))
     }
 
     pub fn fill(&self, extent: Triple, texel: &[u8]) -> Result {
+        if self.has_gaps() {
+            return self.copy_rows(extent, |_| Ok((Memory::read_only(texel), 0)));
+        }
         let length = self.run_length(extent);
         starts(extent, length).try_for_each(|at| memory::fill(self.run(at, length)?, texel))
     }
 
-    /// How many texels at a time lie without gaps: one, a row or a slice.
+    /// Whether another aspect lies between the texels of a row.
+    fn has_gaps(&self) -> bool {
+        self.pitches[0] != self.bytes
+    }
+
+    /// Writes each row texel by texel, from the memory and stride that `source` gives for its start.
+    fn copy_rows<'a>(&self, extent: Triple, source: impl Fn(Triple) -> Result<(Memory<'a>, usize)>) -> Result {
+        let width = extent[0] as usize;
+        starts(extent, width).try_for_each(|at| memory::copy_pieces(source(at)?, self.rest(at)?, self.bytes, width))
+    }
+
+    /// How many texels at a time are contiguous: a row or a slice.
     fn run_length(&self, [width, height, _]: Triple) -> usize {
         let (width, height) = (width as usize, height as usize);
-        match self.pitches {
-            [stride, ..] if stride != self.bytes => 1,
-            [stride, row, _] if row != stride * width => width,
-            _ => width * height,
-        }
+        if self.pitches[1] == self.bytes * width { width * height } else { width }
     }
 
     fn run(&self, position: Triple, texels: usize) -> Result<Memory<'static>> {
+        Ok(self.rest(position)?.0.slice(..texels * self.bytes)?)
+    }
+
+    /// The memory from a texel on, and the stride along its row.
+    fn rest(&self, position: Triple) -> Result<(Memory<'static>, usize)> {
         let start: usize = position.iter().zip(self.pitches).map(|(&i, pitch)| i as usize * pitch).sum();
-        Ok(self.memory.slice(start..start + texels * self.bytes)?)
+        Ok((self.memory.slice(start..)?, self.pitches[0]))
     }
 }
 
