@@ -145,14 +145,23 @@ fn float_modulo(b: &mut Builder, x: Value, y: Value) -> Value {
     let quotient = b.exactly(|b| b.fdiv(x, y));
     let is_exact = b.function().operands_of::<2>(Alu::FMul, quotient).is_some() || quotient == x;
     let (times, negated) = (b.floor(quotient), b.fneg(y));
-    let remainder = b.mul_add(times, negated, x);
-    if is_exact {
-        return remainder;
+    let mut remainder = b.mul_add(times, negated, x);
+    if !is_exact {
+        // A quotient that was rounded up to a whole number leaves a remainder of the wrong sign.
+        let (signs, zero) = (b.fmul(remainder, y), b.zero(b.type_of(x)));
+        let (overshot, corrected) = (b.flt(signs, zero), b.fadd(remainder, y));
+        remainder = b.select(overshot, corrected, remainder);
     }
-    // A quotient that was rounded up to a whole number leaves a remainder of the wrong sign.
-    let (signs, zero) = (b.fmul(remainder, y), b.zero(b.type_of(x)));
-    let (overshot, corrected) = (b.flt(signs, zero), b.fadd(remainder, y));
-    b.select(overshot, corrected, remainder)
+    // The remainder of a tiny x of the other sign rounds to y itself, where it must stay just short.
+    let bits = b.bitcast(y);
+    let short = b.alu_imm(Alu::ISub, bits, 1);
+    let short = b.bitcast(short);
+    if b.function().float_constant(y).is_some_and(|y| y > 0.0) {
+        return b.fmin(short, remainder);
+    }
+    let sizes = [y, remainder].map(|value| b.fabs(value));
+    let reaches = b.alu(Alu::FLe, &sizes);
+    b.select(reaches, short, remainder)
 }
 
 /// The remainder with the sign of `x`.

@@ -1,7 +1,7 @@
 //! Rewrites of transcendental functions that change the rounding. None touches an exact instruction.
 //!
 //! - A power with a small constant exponent becomes multiplications. Price: half an ULP for each factor,
-//!   which is less than `pow` may lose.
+//!   which is less than `pow` may lose. An exponent that turns out so at run time gets the same products.
 //! - The logarithm of a sum of two exponentials becomes `max + f(|a - b|)`. It no longer overflows.
 //!
 //! A constant base, and powers of one base, need no rule: their logarithm is folded or numbered.
@@ -15,7 +15,7 @@ use crate::{Alu, Builder, Function, Inst, Op, Type, Value};
 
 pub(in crate::passes) fn run(function: &Function) -> Option<Function> {
     let has_pattern = |inst: &Inst| match (inst.op, inst.exact) {
-        (Op::Math(Pow, _), false) => function.constant(inst.args[1]).is_some(),
+        (Op::Math(Pow, _), false) => true,
         (Op::Math(Log | Log2, _), false) => terms(function, inst.args[0]).is_some(),
         _ => false,
     };
@@ -23,7 +23,13 @@ pub(in crate::passes) fn run(function: &Function) -> Option<Function> {
         rewrite(function, |rw, _, inst| match (inst.op, inst.exact) {
             (Op::Math(Pow, precision), false) => {
                 let [x, y] = rw.operands(inst);
-                let exponent = rw.b.function().float_constant(y)? as f32;
+                let [base, exponent] = [x, y].map(|value| rw.b.function().float_constant(value));
+                let exponent = match (base, exponent) {
+                    (None, None) => return Some(power_by_exponent(&mut rw.b, precision, x, y)),
+                    // Folding must give what the same operands give at run time.
+                    (Some(_), Some(exponent)) if exponent.abs() >= f64::from(1 << EXPONENT_BITS) => return None,
+                    _ => exponent? as f32,
+                };
                 // Not exact, so that these are the very products that the shader could have written.
                 Math::new(&mut Emitter { b: &mut rw.b, ranges: None }, precision).constant_power(x, exponent)
             }
@@ -34,6 +40,42 @@ pub(in crate::passes) fn run(function: &Function) -> Option<Function> {
             }
             _ => None,
         })
+    })
+}
+
+/// The exponents below 2 to this power are multiplied out at run time.
+const EXPONENT_BITS: u32 = 5;
+
+/// `x^y`, with the products of [`Math::constant_power`] where `y` is a small multiple of ½, so that
+/// `pow(10, 7)` is exact however it arrives. A branch keeps them from costing other exponents much.
+fn power_by_exponent(b: &mut Builder, precision: Precision, x: Value, y: Value) -> Value {
+    let general = b.math(Pow, precision, &[x, y]);
+    b.exactly(|b| {
+        let [zero, one, highest] = [0.0, 1.0, (2 << EXPONENT_BITS) as f32 - 1.0].map(|number| b.f32(number));
+        let size = b.fabs(y);
+        let halves = b.fadd(size, size);
+        let bounded = b.fmin(halves, highest);
+        let whole = b.trunc(bounded);
+        let multiplied = |b: &mut Builder| {
+            let bits = b.f_to_i(whole);
+            let lacks = |b: &mut Builder, bit: u32| {
+                let masked = b.alu_imm(Alu::And, bits, 1 << bit);
+                b.alu_imm(Alu::IEq, masked, 0)
+            };
+            let (is_whole, magnitude) = (lacks(b, 0), b.fabs(x));
+            let (mut square, mut power) = (b.select(is_whole, x, magnitude), one);
+            for bit in 1..=EXPONENT_BITS {
+                let (skipped, product) = (lacks(b, bit), b.fmul(power, square));
+                (power, square) = (b.select(skipped, power, product), b.fmul(square, square));
+            }
+            let root = b.sqrt(magnitude);
+            let with_root = b.fmul(power, root);
+            let power = b.select(is_whole, power, with_root);
+            let (is_negative, reciprocal) = (b.flt(y, zero), b.fdiv(one, power));
+            vec![b.select(is_negative, reciprocal, power)]
+        };
+        let qualifies = b.feq(whole, halves);
+        b.if_else(qualifies, &[Type::F32], multiplied, |_| vec![general])[0]
     })
 }
 
@@ -74,12 +116,19 @@ fn term(f: &Function, outer_factor: f32, value: Value) -> Option<Term> {
 
 /// `value` as a positive constant times the rest.
 fn split_factor(f: &Function, value: Value) -> (f32, Value) {
+    let value = unrounded(f, value);
     let by_constant = |alu| {
         let [rest, constant] = inexact_operands(f, alu, value)?;
-        Some((positive_constant(f, constant)?, rest))
+        Some((positive_constant(f, constant)?, unrounded(f, rest)))
     };
     let quotient = || by_constant(Alu::FDiv).map(|(divisor, rest)| (divisor.recip(), rest));
     by_constant(Alu::FMul).or_else(quotient).unwrap_or((1.0, value))
+}
+
+/// What a 16-bit float was before it was rounded to one; any other value as it is.
+fn unrounded(f: &Function, value: Value) -> Value {
+    let half = f.operands_of(Alu::FromHalf, value);
+    half.and_then(|[half]| f.operands_of(Alu::ToHalf, half)).map_or(value, |[single]| single)
 }
 
 fn inexact_operands(f: &Function, alu: Alu, value: Value) -> Option<[Value; 2]> {
