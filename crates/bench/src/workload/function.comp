@@ -9,17 +9,19 @@ layout(set = 0, binding = 1) writeonly buffer Outputs { float sums[COUNT], resul
 
 void main() {
     uint i = gl_GlobalInvocationID.x;
-    vec4 xs = starts[i] + STEP * vec4(0.0, 1.0, 2.0, 3.0);
-    vec4 ys = seconds[i] + STEP * vec4(0.0, 1.0, 2.0, 3.0);
-    vec4 sum = vec4(0.0);
+    // Four independent calls a turn, but few values carried between turns, or spills would be timed.
+    const vec4 OFFSETS = STEP * vec4(0.0, 1.0, 2.0, 3.0);
+    float first = starts[i], second = seconds[i], sum = 0.0;
     for (int turn = 0; turn < TURNS; turn++) {
+        vec4 xs = first + OFFSETS, ys = second + OFFSETS;
         TIER vec4 x = xs, y = ys;
         TIER vec4 value = CALL;
-        sum += value;
-        xs += 4.0 * STEP;
-        ys += 4.0 * STEP;
+        vec4 wide = value;
+        sum += (wide.x + wide.y) + (wide.z + wide.w);
+        first += 4.0 * STEP;
+        second += 4.0 * STEP;
     }
-    sums[i] = (sum.x + sum.y) + (sum.z + sum.w);
+    sums[i] = sum;
 
     TIER float x = probes[i], y = seconds[i];
     TIER float value = CALL;
