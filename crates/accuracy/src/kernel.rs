@@ -47,11 +47,15 @@ pub(crate) fn has_fma(options: &Options) -> Result<bool> {
     Ok(residue[0] != 0.0)
 }
 
-/// The vector operations that an instruction adds to the final IR.
+/// The vector operations that an instruction adds to the final IR, apart from those behind a branch.
 pub(crate) fn operations(op: Glsl, arity: usize, tier: Tier, options: &Options) -> Result<usize> {
     let count = |op| -> Result<usize> {
         let listing = shader(op, arity, tier)?.inspect(options, Some(Listing::Ir))?.listing.unwrap_or_default();
-        Ok(listing.lines().filter(|line| line.contains(" = ") && !line.contains(" = bitcast")).count())
+        // The store stands in a region of its own. What is nested as deeply is behind a branch.
+        let depth = |line: &str| line.len() - line.trim_start().len();
+        let branched = listing.lines().find(|line| line.contains("write_runs")).map_or(usize::MAX, depth);
+        let computes = |line: &&str| line.contains(" = ") && !line.contains(" = bitcast");
+        Ok(listing.lines().filter(computes).filter(|line| depth(line) < branched).count())
     };
     Ok((count(Some(op))? + arity - 1).saturating_sub(count(None)?))
 }

@@ -67,7 +67,7 @@ impl Cubic {
 #[test]
 fn it_agrees_with_libm() {
     for subject in Subject::ALL.iter().filter(|subject| subject.arity() == 1) {
-        for start in [1e-30f32, -0.3, 0.99999, 1.0, 1.5707, 80.0, 3000.0, 1e6] {
+        for start in [1e-30f32, -0.3, 0.99999, 1.0, 1.5704, 80.0, 3000.0, 1e6] {
             let xs: Vec<f32> = (0..512).map(|i| f32::from_bits(start.to_bits() + 16 * i)).collect();
             let mut values = vec![0.0; xs.len()];
             fill(subject, &xs, &mut values);

@@ -27,6 +27,10 @@ pub struct Sample {
     pub memory: f64,
 }
 
+/// How many times as long a trial on all cores takes. Linux may leave new threads on their parent's core for
+/// tens of milliseconds.
+const TIME_TO_SPREAD: f64 = 7.0;
+
 /// The arguments of a trial's process.
 #[derive(clap::Args, Clone)]
 pub struct Trial {
@@ -96,7 +100,8 @@ impl Trial {
 
         // The first whole run also pays for touching its memory, so it does not count.
         let mut runs = Vec::new();
-        let budget = f64::from(self.milliseconds) / 1e3;
+        let patience = if self.cores == Cores::One { 1.0 } else { TIME_TO_SPREAD };
+        let budget = patience * f64::from(self.milliseconds) / 1e3;
         while runs.len() < 2 || runs.iter().sum::<f64>() < budget {
             runs.push(self.cores.time(|| job.run(Share::Whole))?);
         }
