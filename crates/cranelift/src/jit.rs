@@ -4,14 +4,15 @@
 use std::sync::Mutex;
 
 use cranelift_jit::{JITBuilder, JITModule};
-use cranelift_module::{Module, default_libcall_names};
+use cranelift_module::{Linkage, Module, default_libcall_names};
 use ulpine_ir::{Code, Entry, Function, Op};
 
 use crate::lower::lower;
 use crate::{Error, Machine};
 
-/// Compiles a function in final form for the CPU that this process runs on.
-pub fn compile(function: &Function) -> Result<Code, Error> {
+/// Compiles a function in final form for the CPU that this process runs on. Under `perf record`,
+/// Cranelift lists the code by this name.
+pub fn compile(name: &str, function: &Function) -> Result<Code, Error> {
     let machine = Machine::host()?;
     let tables = function.tables().to_vec();
     let mut context = lower(&machine, function, &|op| match op {
@@ -22,7 +23,7 @@ pub fn compile(function: &Function) -> Result<Code, Error> {
 
     let mut mapping = Mapping(None);
     let module = mapping.0.insert(JITModule::new(JITBuilder::with_isa(machine.isa, default_libcall_names())));
-    let id = module.declare_anonymous_function(&context.func.signature).map_err(Error::failed)?;
+    let id = module.declare_function(name, Linkage::Local, &context.func.signature).map_err(Error::failed)?;
     module.define_function(id, &mut context).map_err(Error::failed)?;
     module.finalize_definitions().map_err(Error::failed)?;
     // SAFETY: `lower` gives the function the signature of an `Entry`, in the host's calling convention.

@@ -5,8 +5,7 @@ use std::io::Write;
 
 /// Appends a line to this process's map. Profiling is an aid, so a failure is ignored.
 pub(super) fn record(name: &str, start: usize, len: usize) {
-    // An entry point's name is the module's text, and must not start a line of its own.
-    let line = format!("{start:x} {len:x} ulpine:{}\n", name.escape_debug());
+    let line = format!("{start:x} {len:x} {name}\n");
     let path = format!("/tmp/perf-{}.map", std::process::id());
     if let Ok(mut file) = OpenOptions::new().create(true).append(true).open(path) {
         _ = file.write_all(line.as_bytes());
