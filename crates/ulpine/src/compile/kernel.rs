@@ -5,6 +5,7 @@ use ulpine_ir::{Builder, Code, Function, Settings};
 
 use super::machine::Machine;
 use super::perf_map;
+use crate::compute::needs_own_batches;
 #[cfg(feature = "testing")]
 use crate::testing::Interpret;
 use crate::{Error, Options, ResourceKind, Result, Shader};
@@ -85,8 +86,8 @@ impl Options {
         let lanes = self.lanes.unwrap_or(machine.preferred_lanes(samples));
         let target = machine.target(match shader.map(Shader::interface) {
             Some(interface) if interface.uses.subgroups => size,
-            // Such workgroups cannot share a batch, so further lanes would stand idle.
-            Some(interface) if interface.uses.barriers || interface.workgroup_bytes > 0 => {
+            // Further lanes would stand idle.
+            Some(interface) if needs_own_batches(interface) => {
                 lanes.min(interface.workgroup_size.iter().product::<u32>().next_power_of_two())
             }
             _ => lanes,

@@ -9,4 +9,5 @@ mod wrapper;
 
 pub use dispatch::Dispatch;
 pub use routine::ComputeRoutine;
+pub(crate) use shape::needs_own_batches;
 pub(crate) use wrapper::build;

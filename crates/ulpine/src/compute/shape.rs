@@ -1,6 +1,6 @@
 //! How the invocations of workgroups are laid on batches of lanes.
 
-use ulpine_spirv::Interface;
+use ulpine_spirv::{Interface, Stage};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Shape {
@@ -16,14 +16,21 @@ pub(crate) struct Shape {
     pub fibers: bool,
 }
 
+/// Whether a workgroup cannot share a batch with others. With atomics it may wait for one of them, as for a
+/// lock, and lanes of one batch that wait for each other would never go on.
+pub(crate) fn needs_own_batches(interface: &Interface) -> bool {
+    let uses = interface.uses;
+    interface.stage == Stage::Compute
+        && (uses.barriers || uses.subgroups || uses.atomics || interface.workgroup_bytes > 0)
+}
+
 impl Shape {
     pub fn new(interface: &Interface, lanes: u32, subgroup_size: u32) -> Self {
         let (size, uses) = (interface.workgroup_size, interface.uses);
         let invocations: u32 = size.iter().product();
         let width = if uses.subgroups { subgroup_size } else { lanes };
         let batches = invocations.div_ceil(width);
-        let cooperates = uses.barriers || uses.subgroups || interface.workgroup_bytes > 0;
-        let packed = if cooperates { 1 } else { (width / invocations).max(1) };
+        let packed = if needs_own_batches(interface) { 1 } else { (width / invocations).max(1) };
         Self { size, width, batches, packed, fibers: uses.barriers && batches > 1 }
     }
 

@@ -2,7 +2,7 @@
 //!
 //! - A power with a small constant exponent becomes multiplications. Price: half an ULP for each factor,
 //!   which is less than `pow` may lose. An exponent that turns out so at run time gets the same products.
-//! - The logarithm of a sum of two exponentials becomes `max + f(|a - b|)`. It no longer overflows.
+//! - The logarithm of a sum of two exponentials becomes `max + f(|a - b|)`. That cannot overflow.
 //!
 //! A constant base, and powers of one base, need no rule: their logarithm is folded or numbered.
 
