@@ -3,9 +3,9 @@
 use rspirv::spirv::Op;
 use ulpine_ir::{Alu, Builder, Value};
 
-use super::number::{equal, extend, fold, wrap};
+use super::number::{equal, extend, fold, from_bits, to_bits, wrap};
 use super::{Class, Computation, Emit};
-use crate::Result;
+use crate::{Result, Scalar};
 
 pub(super) fn emitter(op: Op) -> Option<Emit> {
     match op {
@@ -28,6 +28,8 @@ enum Domain {
 enum Function {
     Unary(fn(&mut Builder, Value) -> Value),
     Binary(fn(&mut Builder, Value, Value) -> Value),
+    /// One that must know how narrow its operands are.
+    Typed(fn(&mut Builder, Scalar, Value, Value) -> Value),
     /// A comparison, with its operands exchanged or its result negated as said.
     Compare {
         test: fn(&mut Builder, Value, Value) -> Value,
@@ -50,8 +52,8 @@ fn rule(op: Op) -> Option<(Domain, Function)> {
         Op::FSub => (Float, Binary(B::fsub)),
         Op::FMul => (Float, Binary(B::fmul)),
         Op::FDiv => (Float, Binary(B::fdiv)),
-        Op::FMod => (Float, Binary(float_modulo)),
-        Op::FRem => (Float, Binary(float_remainder)),
+        Op::FMod => (Float, Typed(float_modulo)),
+        Op::FRem => (Float, Typed(float_remainder)),
         Op::IsNan => (Float, Unary(|b, x| b.fne(x, x))),
         Op::IsInf => (Float, Unary(is_infinite)),
         Op::FOrdEqual => (Float, is(B::feq)),
@@ -121,6 +123,7 @@ fn componentwise(b: &mut Builder, c: &Computation) -> Result<Vec<Value>> {
         let result = match function {
             Function::Unary(f) => f(b, x),
             Function::Binary(f) => f(b, x, y),
+            Function::Typed(f) => f(b, scalar, x, y),
             Function::Compare { test, swap, negate } => {
                 let holds = if swap { test(b, y, x) } else { test(b, x, y) };
                 if negate { b.not(holds) } else { holds }
@@ -141,7 +144,7 @@ fn is_infinite(b: &mut Builder, x: Value) -> Value {
 }
 
 /// The remainder with the sign of `y`. A true division keeps it 0 for exact multiples.
-fn float_modulo(b: &mut Builder, x: Value, y: Value) -> Value {
+fn float_modulo(b: &mut Builder, scalar: Scalar, x: Value, y: Value) -> Value {
     let quotient = b.exactly(|b| b.fdiv(x, y));
     let is_exact = b.function().operands_of::<2>(Alu::FMul, quotient).is_some() || quotient == x;
     let (times, negated) = (b.floor(quotient), b.fneg(y));
@@ -153,21 +156,21 @@ fn float_modulo(b: &mut Builder, x: Value, y: Value) -> Value {
         remainder = b.select(overshot, corrected, remainder);
     }
     // The remainder of a tiny x of the other sign rounds to y itself, where it must stay just short.
-    let bits = b.bitcast(y);
+    let bits = to_bits(b, scalar, y);
     let short = b.alu_imm(Alu::ISub, bits, 1);
-    let short = b.bitcast(short);
+    let short = from_bits(b, scalar, short);
     if b.function().float_constant(y).is_some_and(|y| y > 0.0) {
         return b.fmin(short, remainder);
     }
-    let sizes = [y, remainder].map(|value| b.fabs(value));
-    let reaches = b.alu(Alu::FLe, &sizes);
+    let sizes = [short, remainder].map(|value| b.fabs(value));
+    let reaches = b.alu(Alu::FLt, &sizes);
     b.select(reaches, short, remainder)
 }
 
 /// The remainder with the sign of `x`.
-fn float_remainder(b: &mut Builder, x: Value, y: Value) -> Value {
+fn float_remainder(b: &mut Builder, scalar: Scalar, x: Value, y: Value) -> Value {
     let [dividend, divisor] = [x, y].map(|value| b.fabs(value));
-    let magnitude = float_modulo(b, dividend, divisor);
+    let magnitude = float_modulo(b, scalar, dividend, divisor);
     let zero = b.zero(b.type_of(x));
     let (is_negative, negated) = (b.flt(x, zero), b.fneg(magnitude));
     b.select(is_negative, negated, magnitude)
