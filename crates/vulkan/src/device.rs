@@ -1,6 +1,7 @@
 //! Instances and devices, and the settings that they take from the environment.
 
 use std::env;
+use std::ffi::CStr;
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 
@@ -37,6 +38,8 @@ pub struct PhysicalDevice(LoaderData);
 #[repr(C)]
 pub struct Device {
     loader: LoaderData,
+    /// Those that the application has enabled.
+    pub extensions: Vec<&'static CStr>,
     pub options: Options,
     pub context: Arc<Context>,
     pub queue: Arc<Queue>,
@@ -51,7 +54,7 @@ pub struct Context {
 }
 
 impl Device {
-    pub fn new(device_addresses: bool) -> Result<Self> {
+    pub fn new(extensions: Vec<&'static CStr>, device_addresses: bool) -> Result<Self> {
         let backends = [Backend::Auto, Backend::Cranelift, Backend::Avx2, Backend::Avx512];
         let by_name = |name: &str| backends.into_iter().find(|backend| backend.to_string() == name);
         let backend = setting("ULPINE_BACKEND", "auto, cranelift, avx2 or avx512", by_name)?;
@@ -65,7 +68,7 @@ impl Device {
         let threads = threads.map_or_else(|| Ok(Threads::all()), Threads::new)?;
         let context = Arc::new(Context { threads, monitor: Monitor::default(), device_addresses });
         let queue = Arc::new(Queue::start(Arc::clone(&context))?);
-        Ok(Self { loader: LoaderData::default(), options, context, queue })
+        Ok(Self { loader: LoaderData::default(), extensions, options, context, queue })
     }
 
     pub fn monitor(&self) -> &Monitor {

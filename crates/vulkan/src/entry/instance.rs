@@ -61,9 +61,9 @@ unsafe fn list(
     })
 }
 
-unsafe fn require_extensions(wanted: &[*const c_char], all: &[Extension]) -> Result {
-    let present = |&name: &*const c_char| all.iter().any(|&(ours, _)| ours == CStr::from_ptr(name));
-    if wanted.iter().all(present) { Ok(()) } else { Err(vk::Result::ERROR_EXTENSION_NOT_PRESENT.into()) }
+unsafe fn require_extensions(wanted: &[*const c_char], all: &[Extension]) -> Result<Vec<&'static CStr>> {
+    let ours = |&name: &*const c_char| all.iter().map(|&(ours, _)| ours).find(|&ours| ours == CStr::from_ptr(name));
+    wanted.iter().map(ours).collect::<Option<_>>().ok_or_else(|| vk::Result::ERROR_EXTENSION_NOT_PRESENT.into())
 }
 
 pub unsafe extern "system" fn create(
@@ -110,11 +110,11 @@ pub unsafe extern "system" fn create_device(
 ) -> vk::Result {
     status(|| {
         let wanted = array((*info).pp_enabled_extension_names, (*info).enabled_extension_count);
-        require_extensions(wanted, DEVICE_EXTENSIONS)?;
+        let extensions = require_extensions(wanted, DEVICE_EXTENSIONS)?;
         require_features(&*info)?;
         let addresses = find::<vk::PhysicalDeviceBufferDeviceAddressFeatures>(info);
         let addresses = addresses.is_some_and(|features| features.buffer_device_address != 0);
-        out.write(Handle::new(Device::new(addresses)?));
+        out.write(Handle::new(Device::new(extensions, addresses)?));
         Ok(())
     })
 }

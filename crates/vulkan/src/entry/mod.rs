@@ -26,6 +26,7 @@ use std::ffi::{CStr, c_char};
 
 use ash::vk;
 
+use self::handle::Handle;
 use crate::error::{Result, contain};
 
 /// Version 5 leaves checking the application's Vulkan version to the loader, as 1.1 needs.
@@ -55,11 +56,12 @@ pub unsafe extern "system" fn vk_icdGetInstanceProcAddr(
     name: *const c_char,
 ) -> vk::PFN_vkVoidFunction {
     let name = CStr::from_ptr(name).to_str().ok()?;
-    table::instance_function(name).or_else(|| table::device_function(name))
+    table::instance_function(name).or_else(|| table::device_function(name))?.function
 }
 
-unsafe extern "system" fn get_device_proc_addr(_: vk::Device, name: *const c_char) -> vk::PFN_vkVoidFunction {
-    table::device_function(CStr::from_ptr(name).to_str().ok()?)
+unsafe extern "system" fn get_device_proc_addr(device: vk::Device, name: *const c_char) -> vk::PFN_vkVoidFunction {
+    let found = table::device_function(CStr::from_ptr(name).to_str().ok()?)?;
+    found.function.filter(|_| found.extension.is_none_or(|name| device.get().extensions.contains(&name)))
 }
 
 /// Host allocations come from Rust's allocator, whatever the application offers.

@@ -1,6 +1,7 @@
 //! Every function by name. Each is listed under its type from Vulkan's registry, so the compiler
 //! checks its signature.
 
+use std::ffi::CStr;
 use std::mem::transmute;
 
 use ash::vk;
@@ -9,29 +10,27 @@ use super::handle::destroy;
 use super::{commands, descriptors, instance, passes, physical, pipelines};
 use super::{recording, resources, sync, transfers};
 
-/// Whether a function goes by its core name, by its extension's, or by both.
-#[derive(Clone, Copy)]
-enum Spelling {
-    Core,
-    Khr,
-    CoreOrKhr,
+/// A function, and the extension that it has its name from.
+pub struct Found {
+    pub function: vk::PFN_vkVoidFunction,
+    pub extension: Option<&'static CStr>,
 }
 
-impl Spelling {
-    fn matches(self, name: &str, type_name: &str) -> bool {
-        let suffix = name.strip_prefix(&type_name["PFN_".len()..]);
-        matches!((self, suffix), (Self::Core | Self::CoreOrKhr, Some("")) | (Self::Khr | Self::CoreOrKhr, Some("KHR")))
-    }
-}
-
+/// `[core or NAME]` after a type adds the name that the extension `VK_KHR_NAME` has for the function,
+/// and `[only NAME]` replaces the core name by it.
 macro_rules! functions {
-    ($find:ident: $($type:ident $([$spelling:ident])? => $function:expr,)*) => {
-        pub fn $find(name: &str) -> vk::PFN_vkVoidFunction {
+    ($find:ident: $($type:ident $([$(core or $promoted:ident)? $(only $beyond:ident)?])? => $function:expr,)*) => {
+        pub fn $find(name: &str) -> Option<Found> {
             $(
-                let spelling = [$(Spelling::$spelling,)? Spelling::Core][0];
-                if spelling.matches(name, stringify!($type)) {
-                    // SAFETY: the caller casts it back to the type that belongs to its name.
-                    return unsafe { transmute::<vk::$type, vk::PFN_vkVoidFunction>($function) };
+                if let Some(suffix) = name.strip_prefix(&stringify!($type)["PFN_".len()..]) {
+                    let promoted: &[&CStr] = &[$($(ash::khr::$promoted::NAME)?)?];
+                    let beyond: &[&CStr] = &[$($(ash::khr::$beyond::NAME)?)?];
+                    let extension = promoted.iter().chain(beyond).next().copied().filter(|_| suffix == "KHR");
+                    if extension.is_some() || (suffix.is_empty() && beyond.is_empty()) {
+                        // SAFETY: the caller casts it back to the type that belongs to its name.
+                        let function = unsafe { transmute::<vk::$type, vk::PFN_vkVoidFunction>($function) };
+                        return Some(Found { function, extension });
+                    }
                 }
             )*
             None
@@ -53,19 +52,19 @@ functions! { instance_function:
     PFN_vkCreateDevice => instance::create_device,
 
     PFN_vkGetPhysicalDeviceFeatures => physical::features,
-    PFN_vkGetPhysicalDeviceFeatures2 [CoreOrKhr] => physical::features2,
+    PFN_vkGetPhysicalDeviceFeatures2 [core or get_physical_device_properties2] => physical::features2,
     PFN_vkGetPhysicalDeviceProperties => physical::properties,
-    PFN_vkGetPhysicalDeviceProperties2 [CoreOrKhr] => physical::properties2,
+    PFN_vkGetPhysicalDeviceProperties2 [core or get_physical_device_properties2] => physical::properties2,
     PFN_vkGetPhysicalDeviceQueueFamilyProperties => physical::queue_families,
-    PFN_vkGetPhysicalDeviceQueueFamilyProperties2 [CoreOrKhr] => physical::queue_families2,
+    PFN_vkGetPhysicalDeviceQueueFamilyProperties2 [core or get_physical_device_properties2] => physical::queue_families2,
     PFN_vkGetPhysicalDeviceMemoryProperties => physical::memory,
-    PFN_vkGetPhysicalDeviceMemoryProperties2 [CoreOrKhr] => physical::memory2,
+    PFN_vkGetPhysicalDeviceMemoryProperties2 [core or get_physical_device_properties2] => physical::memory2,
     PFN_vkGetPhysicalDeviceFormatProperties => physical::format,
-    PFN_vkGetPhysicalDeviceFormatProperties2 [CoreOrKhr] => physical::format2,
+    PFN_vkGetPhysicalDeviceFormatProperties2 [core or get_physical_device_properties2] => physical::format2,
     PFN_vkGetPhysicalDeviceImageFormatProperties => physical::image_format,
-    PFN_vkGetPhysicalDeviceImageFormatProperties2 [CoreOrKhr] => physical::image_format2,
+    PFN_vkGetPhysicalDeviceImageFormatProperties2 [core or get_physical_device_properties2] => physical::image_format2,
     PFN_vkGetPhysicalDeviceSparseImageFormatProperties => physical::sparse_formats,
-    PFN_vkGetPhysicalDeviceSparseImageFormatProperties2 [CoreOrKhr] => physical::sparse_formats2,
+    PFN_vkGetPhysicalDeviceSparseImageFormatProperties2 [core or get_physical_device_properties2] => physical::sparse_formats2,
     PFN_vkGetPhysicalDeviceExternalBufferProperties => physical::external_buffer,
     PFN_vkGetPhysicalDeviceExternalFenceProperties => physical::external_fence,
     PFN_vkGetPhysicalDeviceExternalSemaphoreProperties => physical::external_semaphore,
@@ -96,26 +95,26 @@ functions! { device_function:
     PFN_vkCreateSampler => resources::create_sampler,
     PFN_vkDestroySampler => destroy,
     PFN_vkGetBufferMemoryRequirements => resources::buffer_requirements,
-    PFN_vkGetBufferMemoryRequirements2 [CoreOrKhr] => resources::buffer_requirements2,
+    PFN_vkGetBufferMemoryRequirements2 [core or get_memory_requirements2] => resources::buffer_requirements2,
     PFN_vkGetImageMemoryRequirements => resources::image_requirements,
-    PFN_vkGetImageMemoryRequirements2 [CoreOrKhr] => resources::image_requirements2,
+    PFN_vkGetImageMemoryRequirements2 [core or get_memory_requirements2] => resources::image_requirements2,
     PFN_vkBindBufferMemory => resources::bind_buffer,
-    PFN_vkBindBufferMemory2 [CoreOrKhr] => resources::bind_buffers,
+    PFN_vkBindBufferMemory2 [core or bind_memory2] => resources::bind_buffers,
     PFN_vkBindImageMemory => resources::bind_image,
-    PFN_vkBindImageMemory2 [CoreOrKhr] => resources::bind_images,
+    PFN_vkBindImageMemory2 [core or bind_memory2] => resources::bind_images,
     PFN_vkGetImageSubresourceLayout => resources::subresource_layout,
-    PFN_vkGetBufferDeviceAddress [Khr] => resources::buffer_address,
-    PFN_vkGetBufferOpaqueCaptureAddress [Khr] => resources::buffer_capture_address,
-    PFN_vkGetDeviceMemoryOpaqueCaptureAddress [Khr] => resources::memory_capture_address,
+    PFN_vkGetBufferDeviceAddress [only buffer_device_address] => resources::buffer_address,
+    PFN_vkGetBufferOpaqueCaptureAddress [only buffer_device_address] => resources::buffer_capture_address,
+    PFN_vkGetDeviceMemoryOpaqueCaptureAddress [only buffer_device_address] => resources::memory_capture_address,
     PFN_vkGetImageSparseMemoryRequirements => resources::sparse_requirements,
-    PFN_vkGetImageSparseMemoryRequirements2 [CoreOrKhr] => resources::sparse_requirements2,
+    PFN_vkGetImageSparseMemoryRequirements2 [core or get_memory_requirements2] => resources::sparse_requirements2,
     PFN_vkQueueBindSparse => resources::bind_sparse,
     PFN_vkCreateSamplerYcbcrConversion => resources::create_ycbcr_conversion,
     PFN_vkDestroySamplerYcbcrConversion => resources::destroy_ycbcr_conversion,
 
     PFN_vkCreateDescriptorSetLayout => descriptors::create_layout,
     PFN_vkDestroyDescriptorSetLayout => destroy,
-    PFN_vkGetDescriptorSetLayoutSupport [CoreOrKhr] => descriptors::layout_support,
+    PFN_vkGetDescriptorSetLayoutSupport [core or maintenance3] => descriptors::layout_support,
     PFN_vkCreatePipelineLayout => descriptors::create_pipeline_layout,
     PFN_vkDestroyPipelineLayout => destroy,
     PFN_vkCreateDescriptorPool => descriptors::create_pool,
@@ -124,9 +123,9 @@ functions! { device_function:
     PFN_vkAllocateDescriptorSets => descriptors::allocate,
     PFN_vkFreeDescriptorSets => descriptors::free,
     PFN_vkUpdateDescriptorSets => descriptors::update,
-    PFN_vkCreateDescriptorUpdateTemplate [CoreOrKhr] => descriptors::create_template,
-    PFN_vkDestroyDescriptorUpdateTemplate [CoreOrKhr] => destroy,
-    PFN_vkUpdateDescriptorSetWithTemplate [CoreOrKhr] => descriptors::update_with_template,
+    PFN_vkCreateDescriptorUpdateTemplate [core or descriptor_update_template] => descriptors::create_template,
+    PFN_vkDestroyDescriptorUpdateTemplate [core or descriptor_update_template] => destroy,
+    PFN_vkUpdateDescriptorSetWithTemplate [core or descriptor_update_template] => descriptors::update_with_template,
 
     PFN_vkCreateShaderModule => pipelines::create_module,
     PFN_vkDestroyShaderModule => destroy,
@@ -151,7 +150,7 @@ functions! { device_function:
     PFN_vkCreateCommandPool => recording::create_pool,
     PFN_vkDestroyCommandPool => destroy,
     PFN_vkResetCommandPool => recording::reset_pool,
-    PFN_vkTrimCommandPool [CoreOrKhr] => recording::trim_pool,
+    PFN_vkTrimCommandPool [core or maintenance1] => recording::trim_pool,
     PFN_vkAllocateCommandBuffers => recording::allocate,
     PFN_vkFreeCommandBuffers => recording::free,
     PFN_vkBeginCommandBuffer => recording::begin,
@@ -203,9 +202,9 @@ functions! { device_function:
     PFN_vkWaitForFences => sync::wait_for_fences,
     PFN_vkCreateSemaphore => sync::create_semaphore,
     PFN_vkDestroySemaphore => destroy,
-    PFN_vkGetSemaphoreCounterValue [Khr] => sync::semaphore_value,
-    PFN_vkSignalSemaphore [Khr] => sync::signal_semaphore,
-    PFN_vkWaitSemaphores [Khr] => sync::wait_for_semaphores,
+    PFN_vkGetSemaphoreCounterValue [only timeline_semaphore] => sync::semaphore_value,
+    PFN_vkSignalSemaphore [only timeline_semaphore] => sync::signal_semaphore,
+    PFN_vkWaitSemaphores [only timeline_semaphore] => sync::wait_for_semaphores,
     PFN_vkCreateEvent => sync::create_event,
     PFN_vkDestroyEvent => destroy,
     PFN_vkGetEventStatus => sync::event_status,

@@ -118,6 +118,8 @@ fn views_select_and_swizzle_and_immutable_samplers_hold() {
             binding(0, Kind::STORAGE_BUFFER, 1),
             binding(1, Kind::SAMPLED_IMAGE, 1),
             binding(2, Kind::SAMPLER, 1).immutable_samplers(&samplers),
+            // Never written, which is allowed while no shader uses it.
+            binding(3, Kind::COMBINED_IMAGE_SAMPLER, 1).immutable_samplers(&samplers),
         ]);
         let write = vk::WriteDescriptorSet::default().dst_set(bound.set);
         let images = [vk::DescriptorImageInfo::default().image_view(view).image_layout(GENERAL)];

@@ -18,7 +18,6 @@ fn the_loader_gets_version_five_or_a_refusal() {
 #[test]
 fn functions_are_found_under_the_names_that_they_have() {
     unsafe {
-        let gpu = &Gpu::new();
         let known = |name: &std::ffi::CStr| vk_icdGetInstanceProcAddr(vk::Instance::null(), name.as_ptr()).is_some();
         assert!(
             [c"vkCreateInstance", c"vkTrimCommandPool", c"vkTrimCommandPoolKHR", c"vkWaitSemaphoresKHR"]
@@ -26,8 +25,16 @@ fn functions_are_found_under_the_names_that_they_have() {
                 .all(known)
         );
         assert!(![c"", c"vkCmdDrawKHR", c"vkWaitSemaphores", c"vkCreateSwapchainKHR"].into_iter().any(known));
-        assert!(gpu.instance.get_device_proc_addr(gpu.handle(), c"vkCmdDraw".as_ptr()).is_some());
-        assert!(gpu.instance.get_device_proc_addr(gpu.handle(), c"vkCreateDevice".as_ptr()).is_none());
+    }
+}
+
+#[test]
+fn a_device_has_the_functions_of_its_enabled_extensions_only() {
+    unsafe {
+        let gpu = &Gpu::new();
+        let known = |name: &std::ffi::CStr| gpu.instance.get_device_proc_addr(gpu.handle(), name.as_ptr()).is_some();
+        assert!([c"vkCmdDraw", c"vkTrimCommandPool", c"vkWaitSemaphoresKHR"].into_iter().all(known));
+        assert!(![c"vkCreateDevice", c"vkTrimCommandPoolKHR", c"vkWaitSemaphores"].into_iter().any(known));
     }
 }
 

@@ -169,6 +169,26 @@ fn each_view_of_a_second_subpass_reads_what_the_first_drew() {
 }
 
 #[test]
+fn an_attachment_is_cleared_when_its_subpass_comes_so_it_may_alias_another() {
+    unsafe {
+        let gpu = &Gpu::new();
+        let target = gpu.image(WORD, [2, 1, 1]);
+        let uses = [[reference(0)], [reference(1)]];
+        let subpasses = uses.each_ref().map(|colors| vk::SubpassDescription::default().color_attachments(colors));
+        let output_stage = vk::PipelineStageFlags::COLOR_ATTACHMENT_OUTPUT;
+        let order = vk::SubpassDependency::default().dst_subpass(1);
+        let order = [order.src_stage_mask(output_stage).dst_stage_mask(output_stage)];
+        let info = vk::RenderPassCreateInfo::default().subpasses(&subpasses).dependencies(&order);
+        let scene = Scene::with_pass(gpu, &[target; 2], info);
+        scene.render(scene.pipeline(&scene.stages(COVER, &output("uint", "", "7")), State::default()), |c| {
+            gpu.cmd_draw(c, 3, 1, 0, 0);
+            gpu.cmd_next_subpass(c, vk::SubpassContents::INLINE);
+        });
+        assert_eq!(gpu.texels(target), [0.5f32.to_bits(); 2]);
+    }
+}
+
+#[test]
 fn without_fragments_a_pass_only_clears_its_area_and_vertices_still_store() {
     unsafe {
         let gpu = &Gpu::new();

@@ -45,6 +45,7 @@ impl<'a> Scene<'a> {
     pub unsafe fn with_pass(gpu: &'a Gpu, images: &[Image], info: vk::RenderPassCreateInfo) -> Self {
         let describe = |image: &Image| {
             (vk::AttachmentDescription::default().format(image.format).samples(vk::SampleCountFlags::TYPE_1))
+                .flags(vk::AttachmentDescriptionFlags::MAY_ALIAS)
                 .load_op(vk::AttachmentLoadOp::CLEAR)
                 .stencil_load_op(vk::AttachmentLoadOp::CLEAR)
                 .initial_layout(GENERAL)
