@@ -146,13 +146,15 @@ fn is_infinite(b: &mut Builder, x: Value) -> Value {
 /// The remainder with the sign of `y`. A true division keeps it 0 for exact multiples.
 fn float_modulo(b: &mut Builder, scalar: Scalar, x: Value, y: Value) -> Value {
     let quotient = b.exactly(|b| b.fdiv(x, y));
-    let is_exact = b.function().operands_of::<2>(Alu::FMul, quotient).is_some() || quotient == x;
+    // Dividing by a greater power of two can underflow.
+    let is_exact =
+        b.function().float_constant(y).is_some_and(|y| y.is_normal() && y.to_bits() << 12 == 0 && y.abs() <= 1.0);
     let (times, negated) = (b.floor(quotient), b.fneg(y));
     let mut remainder = b.mul_add(times, negated, x);
     if !is_exact {
         // A quotient that was rounded up to a whole number leaves a remainder of the wrong sign.
-        let (signs, zero) = (b.fmul(remainder, y), b.zero(b.type_of(x)));
-        let (overshot, corrected) = (b.flt(signs, zero), b.fadd(remainder, y));
+        let (signed, zero) = (times_sign(b, remainder, y), b.zero(b.type_of(x)));
+        let (overshot, corrected) = (b.flt(signed, zero), b.fadd(remainder, y));
         remainder = b.select(overshot, corrected, remainder);
     }
     // The remainder of a tiny x of the other sign rounds to y itself, where it must stay just short.
@@ -165,6 +167,16 @@ fn float_modulo(b: &mut Builder, scalar: Scalar, x: Value, y: Value) -> Value {
     let sizes = [short, remainder].map(|value| b.fabs(value));
     let reaches = b.alu(Alu::FLt, &sizes);
     b.select(reaches, short, remainder)
+}
+
+/// `x`, negated if `y` is negative. Their product could underflow.
+fn times_sign(b: &mut Builder, x: Value, y: Value) -> Value {
+    let ty = b.type_of(x);
+    let negative_zero = b.float(ty, -0.0);
+    let [x, y, sign_bit] = [x, y, negative_zero].map(|value| b.to_bits(value));
+    let sign = b.and(y, sign_bit);
+    let flipped = b.xor(x, sign);
+    b.reinterpret(ty, flipped)
 }
 
 /// The remainder with the sign of `x`.
