@@ -167,6 +167,8 @@ opcodes! {
     LoadQuad(X, MEM) = VEX_Vmovups_xmm_xmmm128 | EVEX_Vmovups_xmm_k1z_xmmm128;
     LoadHalf(H, MEM) = VEX_Vmovups_xmm_xmmm128 | EVEX_Vmovups_ymm_k1z_ymmm256;
     LoadHighPair(X, X, MEM) = VEX_Vmovhps_xmm_xmm_m64 | EVEX_Vmovhps_xmm_xmm_m64;
+    StoreQuad(MEM, X) = VEX_Vmovups_xmmm128_xmm;
+    StoreHighPair(MEM, X) = VEX_Vmovhps_m64_xmm;
     ToVector(X, RM) = VEX_Vmovd_xmm_rm32 | EVEX_Vmovd_xmm_rm32, VEX_Vmovq_xmm_rm64 | EVEX_Vmovq_xmm_rm64;
     FromVector(R, X) = VEX_Vmovd_rm32_xmm | EVEX_Vmovd_rm32_xmm, VEX_Vmovq_rm64_xmm | EVEX_Vmovq_rm64_xmm;
     Splat(V, XM) = VEX_Vpbroadcastd_ymm_xmmm32 | EVEX_Vpbroadcastd_zmm_k1z_xmmm32,

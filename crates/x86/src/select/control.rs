@@ -94,6 +94,7 @@ impl Selector<'_> {
         self.program.steps.push(Step::Branch(!cond, skip));
         leave(self);
         self.program.steps.push(Step::Label(skip));
+        self.recent.clear();
     }
 
     /// Sets the flags by a uniform truth value. The very next step must read them.

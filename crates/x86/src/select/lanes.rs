@@ -21,6 +21,14 @@ impl Selector<'_> {
         !Flag::Equal.set()
     }
 
+    /// Sets the flags by whether every lane of an AVX2 mask is set.
+    pub(super) fn all(&mut self, mask: Value) -> Cond {
+        let common = self.parts(mask).into_iter().reduce(|a, b| self.mask_and(a, b)).expect("a value has a part");
+        let every_lane = self.mask_constant(|_| true);
+        self.push(Inst::binary(Opcode::MaskTest, false, common, every_lane));
+        Flag::Below.set()
+    }
+
     pub(super) fn ballot(&mut self, mask: Value) -> VReg {
         let bits_of = |s: &mut Self, part| {
             let part = s.part(mask, part);

@@ -30,14 +30,47 @@ impl Selector<'_> {
         self.push(Inst::new(opcode).wide(access.bytes == 8).at(address).arg(scalar).effect());
     }
 
-    /// A run shorter than a register is written by a store of the whole register, moved back and
-    /// masked so that only the run's lanes touch memory.
     pub(super) fn write_runs(&mut self, args: &[Value], access: Access) {
         let (value, mask, pointers) = (args[0], args[1], &args[2..]);
-        if access.bytes < 4 && self.isa == Isa::Avx2 {
-            let start = self.based(pointers[0], access);
-            return self.write_each_lane(value, mask, access, |_, lane| start.indexed(lane, access.bytes));
+        match self.isa {
+            Isa::Avx512 => self.write_masked_runs(value, mask, pointers, access),
+            Isa::Avx2 if access.bytes < 4 => {
+                let start = self.based(pointers[0], access);
+                self.write_each_lane(value, mask, access, |_, lane| start.indexed(lane, access.bytes));
+            }
+            Isa::Avx2 if self.function.constant(mask) == Some(1) => self.write_whole_runs(value, pointers, access),
+            // Before Zen 4, AMD's masked stores are microcoded, so they are kept for masks that need them.
+            Isa::Avx2 => {
+                let (done, all) = (self.program.label(Vec::new()), self.all(mask));
+                self.only_if(all, |s| {
+                    s.write_whole_runs(value, pointers, access);
+                    s.program.steps.push(Step::Jump(done, Vec::new()));
+                });
+                self.write_masked_runs(value, mask, pointers, access);
+                self.program.steps.extend([Step::Jump(done, Vec::new()), Step::Label(done)]);
+            }
         }
+    }
+
+    /// Writes every lane of an AVX2 value, by stores as long as the runs.
+    fn write_whole_runs(&mut self, value: Value, pointers: &[Value], access: Access) {
+        let width = self.register_lanes();
+        let run = width.min(self.lanes() / pointers.len());
+        for lane in (0..self.lanes()).step_by(run) {
+            let store = match run {
+                2 if lane % 4 == 0 => Inst::new(Opcode::FromVector).wide(true),
+                2 => Inst::new(Opcode::StoreHighPair),
+                4 => Inst::new(Opcode::StoreQuad),
+                _ => Inst::new(Opcode::VStore),
+            };
+            let (vector, address) = (self.half(value, lane / 4), self.address_in_runs(pointers, access, lane));
+            self.push(store.at(address).arg(vector).effect());
+        }
+    }
+
+    /// A run shorter than a register is written by a store of the whole register, moved back and
+    /// masked so that only the run's lanes touch memory.
+    fn write_masked_runs(&mut self, value: Value, mask: Value, pointers: &[Value], access: Access) {
         let width = self.register_lanes();
         let run = width.min(self.lanes() / pointers.len());
         for lane in (0..self.lanes()).step_by(run) {
