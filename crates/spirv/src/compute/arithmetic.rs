@@ -150,26 +150,24 @@ fn float_modulo(b: &mut Builder, scalar: Scalar, x: Value, y: Value) -> Value {
     let is_exact =
         b.function().float_constant(y).is_some_and(|y| y.is_normal() && y.to_bits() << 12 == 0 && y.abs() <= 1.0);
     let (times, negated) = (b.floor(quotient), b.fneg(y));
-    let mut remainder = b.mul_add(times, negated, x);
+    let remainder = b.mul_add(times, negated, x);
+    // From here on `y` counts as positive, which costs nothing where it is a positive constant.
+    let (mut size, divisor, zero) = (times_sign(b, remainder, y), b.fabs(y), b.zero(b.type_of(x)));
     if !is_exact {
         // A quotient that was rounded up to a whole number leaves a remainder of the wrong sign.
-        let (signed, zero) = (times_sign(b, remainder, y), b.zero(b.type_of(x)));
-        let (overshot, corrected) = (b.flt(signed, zero), b.fadd(remainder, y));
-        remainder = b.select(overshot, corrected, remainder);
+        let (overshot, corrected) = (b.flt(size, zero), b.fadd(size, divisor));
+        size = b.select(overshot, corrected, size);
     }
-    // The remainder of a tiny x of the other sign rounds to y itself, where it must stay just short.
-    let bits = to_bits(b, scalar, y);
+    // The remainder of a tiny negative x rounds to the divisor itself, and that of a huge x could be anything.
+    let bits = to_bits(b, scalar, divisor);
     let short = b.alu_imm(Alu::ISub, bits, 1);
     let short = from_bits(b, scalar, short);
-    if b.function().float_constant(y).is_some_and(|y| y > 0.0) {
-        return b.fmin(short, remainder);
-    }
-    let sizes = [short, remainder].map(|value| b.fabs(value));
-    let reaches = b.alu(Alu::FLt, &sizes);
-    b.select(reaches, short, remainder)
+    let size = b.fmin(short, size);
+    let size = b.fmax(zero, size);
+    times_sign(b, size, y)
 }
 
-/// `x`, negated if `y` is negative. Their product could underflow.
+/// `x`, negated if `y` is negative.
 fn times_sign(b: &mut Builder, x: Value, y: Value) -> Value {
     let ty = b.type_of(x);
     let negative_zero = b.float(ty, -0.0);
