@@ -1,5 +1,7 @@
 //! Regions and jumps. Branches on constants, empty branches and needless blocks vanish here.
 
+use std::convert::Infallible;
+
 use smallvec::SmallVec;
 
 use super::Builder;
@@ -119,11 +121,19 @@ impl Builder {
 
     /// Runs `body` in the lanes where `condition` holds.
     pub fn when(&mut self, condition: Value, body: impl FnOnce(&mut Self)) {
-        let skipped = self.not(condition);
-        let done = self.begin_block(&[]);
+        let Ok(()) = self.try_when(condition, |b| {
+            body(b);
+            Ok::<_, Infallible>(())
+        });
+    }
+
+    /// The same for a body that may fail and leave regions open. In the other lanes its values are unspecified.
+    pub fn try_when<T, E>(&mut self, condition: Value, body: impl FnOnce(&mut Self) -> Result<T, E>) -> Result<T, E> {
+        let (skipped, done) = (self.not(condition), self.begin_block(&[]));
         self.jump_if(skipped, done, &[]);
-        body(self);
+        let result = body(self)?;
         self.end_block();
+        Ok(result)
     }
 
     /// A two-way branch whose arms yield values of these types.
@@ -142,16 +152,6 @@ impl Builder {
         let results = otherwise(self);
         self.jump(merge, &results);
         self.end_block()
-    }
-
-    /// Like [`Builder::when`], for a body that may fail and leave regions open. Outside `mask` its values
-    /// are unspecified.
-    pub fn only_in<T, E>(&mut self, mask: Value, body: impl FnOnce(&mut Self) -> Result<T, E>) -> Result<T, E> {
-        let (idle, done) = (self.not(mask), self.begin_block(&[]));
-        self.jump_if(idle, done, &[]);
-        let result = body(self)?;
-        self.end_block();
-        Ok(result)
     }
 
     /// Like [`Builder::for_range`], for a body that runs at least once, and may fail and leave regions open.

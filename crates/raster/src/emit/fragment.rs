@@ -127,7 +127,7 @@ impl Stage<'_> {
         let mut inputs =
             Inputs { batch, pipeline: self.pipeline, inputs: &inputs, values: &values, covered: &found.covered, alive };
         b.set_exact(false);
-        let outputs = b.only_in(running, |b| program(b, &mut inputs));
+        let outputs = b.try_when(running, |b| program(b, &mut inputs));
         b.set_exact(true);
         outputs
     }

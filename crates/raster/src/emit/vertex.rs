@@ -29,7 +29,7 @@ pub(super) fn emit(
         let genuine = b.ult(lane, used);
         let running = if uses.subgroups || uses.side_effects { genuine } else { b.bool(true) };
         let mut inputs = Inputs { attributes: &pipeline.attributes, job, first, genuine };
-        let outputs = b.only_in(running, |b| program(b, &mut inputs))?;
+        let outputs = b.try_when(running, |b| program(b, &mut inputs))?;
         store(b, &pipeline.layout, shader, &inputs, &outputs);
         Ok(())
     })

@@ -47,7 +47,7 @@ pub(crate) fn build(shader: &Shader, options: &Options) -> Result<(Function, Sha
         let ids = Ids::new(b, shape, [x, y, z], start);
         let occupied = occupied_lanes(b, shape, &ids, end);
         let mut stage = Compute { ids, shape, workgroup_bytes: shader.workgroup_bytes() };
-        b.only_in(occupied, |b| host::emit(b, shader, options, &mut stage)).map(|(_, imports)| imports)
+        b.try_when(occupied, |b| host::emit(b, shader, options, &mut stage)).map(|(_, imports)| imports)
     };
     let [zero, one, packed] = [0, 1, shape.packed].map(|number| b.u32(number));
     let imports = if shape.fibers {
