@@ -151,3 +151,39 @@ unsafe extern "C" fn atomic(scratch: *mut u8, lanes: u64, bytes: u64, operation:
 extern "C" fn full_fence(_: *mut u8, _: u64, _: u64, _: u64) {
     fence(SeqCst);
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const LANES: usize = 4;
+
+    /// Calls the helper with all lanes at one address, and an operand of 1. Returns what the last lane found there.
+    fn call(address: u64, operation: u64) -> u32 {
+        let mut frame = [[0; LANES]; Frame::ROWS as usize];
+        frame[..4].copy_from_slice(&[u32::MAX, address as u32, (address >> 32) as u32, 1].map(|word| [word; LANES]));
+        // SAFETY: this is a frame, and the tests give addresses within words of their own.
+        unsafe { atomic(frame.as_mut_ptr().cast(), LANES as u64, 4, operation) };
+        frame[1][LANES - 1]
+    }
+
+    #[test]
+    fn no_update_is_lost_to_another_thread() {
+        let counter = AtomicU32::new(0);
+        let address = counter.as_ptr().expose_provenance() as u64;
+        std::thread::scope(|scope| {
+            scope.spawn(|| (0..10_000).for_each(|_| _ = call(address, Atomic::Add as u64)));
+            (0..40_000).for_each(|_| _ = counter.fetch_add(1, Relaxed));
+        });
+        assert_eq!(call(address, Atomic::Load as u64), 80_000);
+    }
+
+    #[test]
+    fn a_misaligned_address_or_an_unknown_operation_changes_nothing() {
+        let words = [7, 7].map(AtomicU32::new);
+        let address = words.as_ptr().expose_provenance() as u64;
+        assert_eq!(call(address + 1, Atomic::Exchange as u64), 0);
+        call(address, Atomic::ALL.len() as u64);
+        assert_eq!(words.map(AtomicU32::into_inner), [7, 7]);
+    }
+}
