@@ -43,7 +43,7 @@ pub(crate) struct Level {
 pub struct ImageDescriptor {
     /// The address that the levels' offsets count from.
     pub(crate) base: u64,
-    state: ImageState,
+    pub(crate) state: ImageState,
     pub(crate) level_count: u32,
     pub(crate) layers: u32,
     pub(crate) samples: u32,
@@ -105,12 +105,5 @@ impl ImageDescriptor {
             samples: layout.samples(),
             levels,
         })
-    }
-}
-
-impl From<&ImageDescriptor> for ImageState {
-    #[inline]
-    fn from(image: &ImageDescriptor) -> Self {
-        image.state
     }
 }

@@ -118,7 +118,7 @@ pub struct Sampler {
     pub(crate) max_lod: f32,
     pub(crate) max_anisotropy: f32,
     pub(crate) custom_border: [u32; 4],
-    state: SamplerState,
+    pub(crate) state: SamplerState,
 }
 
 impl Default for Sampler {
@@ -223,13 +223,6 @@ impl Sampler {
         self.max_anisotropy = bounded(max, 1.0, Self::MAX_ANISOTROPY);
         self.state.anisotropic = self.max_anisotropy > 1.0;
         self
-    }
-}
-
-impl From<&Sampler> for SamplerState {
-    #[inline]
-    fn from(sampler: &Sampler) -> Self {
-        sampler.state
     }
 }
 

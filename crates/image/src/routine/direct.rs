@@ -56,22 +56,6 @@ pub(super) fn address(
     [b.split_words(address), vec![b.select(usable, word, nothing)]].concat()
 }
 
-pub(super) fn size(
-    b: &mut Builder,
-    image: Image,
-    operation: Operation,
-    arguments: &Arguments,
-    active: Value,
-) -> Vec<Value> {
-    let (index, axes) = (arguments.get(Argument::Level), operation.dim.axes());
-    let mut sizes =
-        image.at_each_level(b, index, active, &vec![Type::I32; axes], |_, level| level.extent[..axes].to_vec());
-    if operation.arrayed {
-        sizes.push(if operation.dim == Dim::Cube { image.cubes(b) } else { image.layers(b) });
-    }
-    sizes
-}
-
 /// The offset of a texel, and whether the level has it. If not, the offset is that of another.
 fn locate(b: &mut Builder, image: Image, level: Level, operation: Operation, arguments: &Arguments) -> (Value, Value) {
     let zero = b.u32(0);

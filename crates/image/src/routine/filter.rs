@@ -9,7 +9,7 @@ use ulpine_ir::{Alu, Builder, Type, Value};
 use super::footprint::{Footprint, Interior, Tap};
 use super::image::Level;
 use super::ruler::Grid;
-use super::sampling::{Sampling, is_centered};
+use super::sampling::Sampling;
 use super::{bytes, cube, floats};
 use crate::shorthand::Shorthand;
 use crate::{Argument, Filter, Numeric, Sampler, texel};
@@ -43,15 +43,21 @@ impl Sampling<'_> {
         };
         let first_texel = |b: &mut Builder| {
             let tap = [footprint.first_tap(b)];
-            (0..4).map(|component| self.components(b, &tap, component)[0]).collect::<Vec<_>>()
+            [0, 1, 2, 3].map(|component| self.components(b, &tap, component)[0])
         };
-        let color = if grid == Grid::Nearest {
-            first_texel(b)
-        } else {
-            let some_blend = b.any(blending);
-            b.if_else(some_blend, &[Type::F32; 4], |b| footprint.combine(b, inside, blend).to_vec(), first_texel)
-        };
-        std::array::from_fn(|i| color[i])
+        if grid == Grid::Nearest {
+            return first_texel(b);
+        }
+        let some_blend = b.any(blending);
+        let blended = |b: &mut Builder| footprint.combine(b, inside, blend).to_vec();
+        let unblended = |b: &mut Builder| if self.is_plain() { first_texel(b) } else { [b.f32(0.0); 4] }.to_vec();
+        let color = b.if_else(some_blend, &[Type::F32; 4], blended, unblended);
+        // An infinite neighbour would make a NaN of a texel that is read alone if all lanes are centred.
+        let spoilt = if self.is_plain() { b.bool(false) } else { b.and(level.lanes, centered) };
+        b.if_any(spoilt, std::array::from_fn(|i| color[i]), |b| {
+            let alone = first_texel(b);
+            std::array::from_fn(|i| b.select(centered, alone[i], color[i]))
+        })
     }
 
     /// Some lane must be `active`.
@@ -133,4 +139,13 @@ impl Sampling<'_> {
         let (zero, one) = (b.f32(0.0), b.f32(1.0));
         b.select(passes, one, zero)
     }
+}
+
+/// Whether all weights are zero.
+fn is_centered(b: &mut Builder, weights: &[Value]) -> Value {
+    let any_weight = weights.iter().fold(b.u32(0), |bits, &weight| {
+        let weight = b.to_bits(weight);
+        b.or(bits, weight)
+    });
+    b.alu_imm(Alu::IEq, any_weight, 0)
 }

@@ -84,12 +84,7 @@ impl Footprint {
         inside: impl FnOnce(&mut Builder, &Interior) -> [Value; 4],
         anywhere: impl FnOnce(&mut Builder, &[Tap]) -> [Value; 4],
     ) -> [Value; 4] {
-        let at_edge = self.spans.iter().fold(b.bool(false), |at_edge, span| {
-            let last = b.alu_imm(Alu::ISub, span.ruler.size, 1);
-            let limited = b.umin(span.first, last);
-            let reaches_out = b.ieq(limited, last);
-            b.or(at_edge, reaches_out)
-        });
+        let at_edge = self.spans.iter().fold(b.bool(false), |at_edge, span| b.or(at_edge, span.reaches_out));
         let at_edge = b.and(self.level.lanes, at_edge);
         let some_at_edge = b.any(at_edge);
         let all_inside = b.not(some_at_edge);

@@ -4,9 +4,9 @@ use std::mem::offset_of;
 
 use ulpine_ir::{Alu, Builder, Frame, Type, Value};
 
-use crate::descriptor::{self, ImageDescriptor};
+use crate::descriptor::ImageDescriptor;
 use crate::format::Channel;
-use crate::layout::LEVEL_SLOTS;
+use crate::query::level_offset;
 use crate::shorthand::Shorthand;
 use crate::texel::{self, component_type};
 use crate::{Aspect, ImageState, Swizzle};
@@ -63,8 +63,7 @@ impl Image {
 
     /// The level with a uniform index, or else the last.
     pub fn level(self, b: &mut Builder, index: Value, lanes: Value) -> Level {
-        let slot = b.alu_imm(Alu::UMin, index, LEVEL_SLOTS as u32 - 1);
-        let distance = b.alu_imm(Alu::IMul, slot, size_of::<descriptor::Level>() as u32);
+        let distance = level_offset(b, index);
         let record = b.address(self.descriptor, distance);
         let [width, height, depth, offset, row_pitch, slice_pitch] =
             std::array::from_fn(|word| b.field(Type::I32, record, offset_of!(ImageDescriptor, levels) + 4 * word));

@@ -24,7 +24,7 @@ mod sampling;
 use ulpine_ir::{Builder, Frame, Function, Target, Value};
 
 use crate::descriptor::Memory;
-use crate::{Access, Aspect, Filter, Lod, RoutineKey};
+use crate::{Access, Argument, Aspect, Filter, Lod, RoutineKey, query};
 use frame::{Arguments, Group};
 use image::Image;
 use sampling::Sampling;
@@ -83,8 +83,9 @@ fn perform(b: &mut Builder, key: RoutineKey, group: Group, active: Value) -> Vec
             Vec::new()
         }
         Access::TexelAddress { .. } => direct::address(b, image, operation, arguments, active),
-        Access::QuerySize { .. } => direct::size(b, image, operation, arguments, active),
-        Access::QueryLevels => vec![image.level_count(b)],
-        Access::QuerySamples => vec![image.samples(b)],
+        Access::QuerySize { .. } | Access::QueryLevels | Access::QuerySamples => {
+            let descriptor = b.param(1);
+            query(b, operation, descriptor, arguments.all(Argument::Level)).expect("it is a query")
+        }
     }
 }

@@ -43,6 +43,8 @@ pub(super) struct Span {
     /// The first texel. Under a repeating mode it is within the first period, or one step outside.
     pub first: Value,
     pub weight: Option<Value>,
+    /// Whether the second texel may lie outside the level, or the first.
+    pub reaches_out: Value,
 }
 
 impl Span {
@@ -83,6 +85,9 @@ impl Ruler {
         let [scale, shift] =
             [if self.unnormalized { one } else { size }, shift].map(|x| b.float_imm(Alu::FMul, x, unit));
         let mut position = b.mul_add(coordinate, scale, shift);
+        if grid == Grid::Steps && self.mode == AddressMode::ClampToEdge {
+            return self.span_within(b, position);
+        }
         let bounded = reduced.is_some() && offset.is_none();
         if !bounded {
             position = b.clamp(position, -FAR, FAR);
@@ -93,7 +98,24 @@ impl Ruler {
             let rest = remainder(b, whole, period);
             first = b.f_to_i(rest);
         }
-        Span { ruler: self, first, weight }
+        let last = b.alu_imm(Alu::ISub, self.size, 1);
+        let limited = b.umin(first, last);
+        Span { ruler: self, first, weight, reaches_out: b.ieq(limited, last) }
+    }
+
+    /// Beyond an edge, both texels would be the one at the edge. Giving that one all the weight has the same bits where
+    /// sums are exact, and keeps both inside.
+    fn span_within(self, b: &mut Builder, position: Value) -> Span {
+        let [last, last_but_one] = [1, 2].map(|back| b.alu_imm(Alu::ISub, self.size, back));
+        let end = b.alu_imm(Alu::Shl, last, FRACTION_BITS);
+        let (raised, end) = (b.float_imm(Alu::FMax, position, 0.0), b.i_to_f32(end));
+        let position = b.fmin(raised, end);
+        let steps = b.round_even(position);
+        let steps = b.f_to_i(steps);
+        let whole = b.alu_imm(Alu::UShr, steps, FRACTION_BITS);
+        let first = b.umin(whole, last_but_one);
+        let start = b.alu_imm(Alu::Shl, first, FRACTION_BITS);
+        Span { ruler: self, first, weight: Some(b.isub(steps, start)), reaches_out: b.alu_imm(Alu::IEq, last, 0) }
     }
 
     /// A valid index for any integer, and whether the border colour replaces its texel.

@@ -65,16 +65,10 @@ impl<'a> Sampling<'a> {
 
     /// Combines the corners of a box, along each axis by its weight.
     pub fn reduce_box(&self, b: &mut Builder, mut values: Vec<Value>, weights: &[Value]) -> Value {
-        let first = values[0];
         for &weight in weights {
             values = values.chunks(2).map(|pair| self.reduce(b, pair[0], pair[1], weight)).collect();
         }
-        if self.is_plain() {
-            return values[0];
-        }
-        // An infinite neighbour would make a NaN of a texel that is read alone if all lanes are centred.
-        let centered = is_centered(b, weights);
-        b.select(centered, first, values[0])
+        values[0]
     }
 
     /// [`Sampling::reduce`] in some lanes, and `from` in the others.
@@ -87,15 +81,6 @@ impl<'a> Sampling<'a> {
         let both = self.reduce(b, from, to, weight);
         b.select(lanes, both, from)
     }
-}
-
-/// Whether all weights are zero.
-pub(super) fn is_centered(b: &mut Builder, weights: &[Value]) -> Value {
-    let any_weight = weights.iter().fold(b.u32(0), |bits, &weight| {
-        let weight = b.to_bits(weight);
-        b.or(bits, weight)
-    });
-    b.alu_imm(Alu::IEq, any_weight, 0)
 }
 
 fn select_layer(b: &mut Builder, image: Image, dim: Dim, coordinate: Value) -> Value {

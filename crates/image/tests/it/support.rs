@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use fastrand::Rng;
 use ulpine_compare_backends::machines;
 use ulpine_image::{
-    Aspect, Format, ImageDescriptor, ImageLayout, Operation, Placement, RoutineKey, Sampler, Swizzle, routine,
+    Aspect, Format, ImageDescriptor, ImageLayout, Operation, Placement, RoutineKey, Sampler, States, Swizzle, routine,
 };
 use ulpine_ir::{Frame, Settings, interpret, optimize};
 
@@ -113,7 +113,8 @@ pub fn call(
     struct Scratch([Row; Frame::ROWS as usize]);
 
     assert_eq!(arguments.len(), operation.argument_count());
-    let key = RoutineKey { operation, image: image.into(), sampler: sampler.into() };
+    let states = States::of(image, sampler);
+    let key = RoutineKey { operation, image: states.image, sampler: states.sampler };
     let (image, sampler) = (std::ptr::from_ref(image) as u64, std::ptr::from_ref(sampler) as u64);
     let run = |entry: &dyn Fn(*mut u8)| {
         let mut scratch = Scratch([active; Frame::ROWS as usize]);

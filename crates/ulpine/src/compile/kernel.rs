@@ -1,7 +1,7 @@
 //! A function of the lane IR, optimised and made callable.
 #![allow(unsafe_code)]
 
-use ulpine_ir::{Builder, Code, Function, Settings, Target};
+use ulpine_ir::{Builder, Code, Entry, Function, Settings, Target};
 
 use super::machine::Machine;
 use super::perf_map;
@@ -42,6 +42,15 @@ impl Kernel {
             perf_map::record(&format!("ulpine:{}", name.escape_debug()), code.entry as usize, code.size);
         }
         Ok(Self { body: Body::Machine(code), scratch_size })
+    }
+
+    /// Its machine code, unless it is interpreted.
+    pub(crate) fn entry(&self) -> Option<Entry> {
+        match &self.body {
+            Body::Machine(code) => Some(code.entry),
+            #[cfg(feature = "testing")]
+            Body::Interpreted(_) => None,
+        }
     }
 
     pub(crate) fn scratch_size(&self) -> usize {

@@ -201,8 +201,10 @@ impl Host for Resources<'_> {
         let results = vec![ty; operation.result_count()];
         b.for_each_distinct(&[image.element, sampler.element], &results, |b, elements| {
             let image = self.word(b, Type::I64, Descriptor { element: elements[0], ..image }, 0);
-            let sampler = self.word(b, Type::I64, Descriptor { element: elements[1], ..sampler }, 1);
-            site.emit_call(b, image, sampler, arguments, &results)
+            ulpine_image::query(b, operation, image, arguments).unwrap_or_else(|| {
+                let sampler = self.word(b, Type::I64, Descriptor { element: elements[1], ..sampler }, 1);
+                site.emit_call(b, image, sampler, arguments, &results)
+            })
         })
     }
 }

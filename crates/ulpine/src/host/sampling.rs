@@ -1,22 +1,22 @@
 //! Finds, and on first use compiles, the routine for an image instruction and what is bound to it.
 //!
-//! A shader calls [`trampoline`] with the instruction's [`Site`]. The site remembers the routines
-//! that it has used; behind it stands one bounded cache for the whole process.
+//! The instruction's [`Site`] remembers the routines that it has used; behind it stands one bounded cache for the
+//! whole process. A shader calls the site's first routine directly where that fits, and else [`trampoline`].
 #![allow(unsafe_code)]
 
 use std::hash::BuildHasher;
+use std::mem::offset_of;
 use std::ptr;
+use std::sync::atomic::{AtomicPtr, Ordering::Release};
 use std::sync::{Arc, LazyLock, OnceLock};
 
 use rustc_hash::FxBuildHasher;
-use ulpine_image::{ImageDescriptor, ImageState, Operation, RoutineKey, SamplerState};
-use ulpine_ir::{Builder, Entry, Frame, Target, Type, Value};
+use ulpine_image::{ImageDescriptor, Operation, RoutineKey, SamplerState, States};
+use ulpine_ir::{Alu, Builder, Entry, Frame, Target, Type, Value};
 
 use crate::compile::{Kernel, Recent};
 use crate::run::{address, aside};
 use crate::{Error, ErrorKind, Options, Result, Sampler};
-
-type States = (ImageState, SamplerState);
 
 static SHARED: LazyLock<Recent<(RoutineKey, Target, Options), Arc<Kernel>>> = LazyLock::new(|| Recent::new(1024));
 
@@ -27,20 +27,33 @@ pub(super) struct Site {
     target: Target,
     options: Options,
     root: OnceLock<Node>,
+    /// Generated code reads this. It changes once, from [`NO_SHORTCUT`] to the root's.
+    shortcut: AtomicPtr<Shortcut>,
 }
+
+/// Code that serves these states.
+#[derive(Debug)]
+struct Shortcut {
+    states: States,
+    entry: Entry,
+}
+
+static NO_SHORTCUT: LazyLock<Shortcut> =
+    LazyLock::new(|| Shortcut { states: States::of(&ImageDescriptor::NULL, &Sampler::new()), entry: trampoline });
 
 /// A hash trie that only grows, so that threads search it without a lock or a write. Most sites
 /// never get beyond the root.
 #[derive(Debug)]
 struct Node {
-    states: States,
+    shortcut: Shortcut,
     kernel: Arc<Kernel>,
     children: Box<[OnceLock<Node>; 4]>,
 }
 
 impl Site {
     pub fn new(operation: Operation, resources: [usize; 2], target: Target, options: &Options) -> Self {
-        Self { operation, resources, target, options: options.clone(), root: OnceLock::new() }
+        let shortcut = AtomicPtr::new(ptr::from_ref(&*NO_SHORTCUT).cast_mut());
+        Self { operation, resources, target, options: options.clone(), root: OnceLock::new(), shortcut }
     }
 
     pub fn serves(&self, operation: Operation, resources: [usize; 2]) -> bool {
@@ -56,8 +69,14 @@ impl Site {
         arguments: &[Value],
         results: &[Type],
     ) -> Vec<Value> {
-        let callee = b.u64(trampoline as Entry as usize as u64);
         let (site, active) = (b.u64(address(self)), b.active());
+        // An outdated shortcut is still right, so all this can leave the routine's loops.
+        let shortcut = b.field(Type::I64, site, offset_of!(Self, shortcut));
+        let states = b.alu_imm(Alu::IAdd, shortcut, offset_of!(Shortcut, states) as u32);
+        let fits = States::emit_comparison(b, states, image, sampler);
+        let direct = b.field(Type::I64, shortcut, offset_of!(Shortcut, entry));
+        let indirect = b.u64(trampoline as Entry as usize as u64);
+        let callee = b.select(fits, direct, indirect);
         b.write_frame(0, &[active]);
         b.write_frame(Operation::ARGUMENT_ROW, arguments);
         b.call_scalar(callee, &[image, sampler, site]);
@@ -65,10 +84,10 @@ impl Site {
     }
 
     fn kernel(&self, states: States) -> Option<&Kernel> {
-        let mut node = self.root.get().or_else(|| self.fill(&self.root, states))?;
-        if node.states != states {
+        let mut node = self.root.get().or_else(|| self.fill_root(states))?;
+        if node.shortcut.states != states {
             let mut path = FxBuildHasher.hash_one(states);
-            while node.states != states {
+            while node.shortcut.states != states {
                 let child = &node.children[path as usize % 4];
                 node = child.get().or_else(|| self.fill(child, states))?;
                 path /= 4;
@@ -77,13 +96,21 @@ impl Site {
         Some(&node.kernel)
     }
 
+    #[cold]
+    fn fill_root(&self, states: States) -> Option<&Node> {
+        let root = self.fill(&self.root, states)?;
+        self.shortcut.store(ptr::from_ref(&root.shortcut).cast_mut(), Release);
+        Some(root)
+    }
+
     /// After a failure the slot stays empty, for the next run to try again.
     #[cold]
-    fn fill<'s>(&self, slot: &'s OnceLock<Node>, states @ (image, sampler): States) -> Option<&'s Node> {
-        let sampler = if self.operation.uses_sampler() { sampler } else { SamplerState::default() };
-        let key = RoutineKey { operation: self.operation, image, sampler };
+    fn fill<'s>(&self, slot: &'s OnceLock<Node>, states: States) -> Option<&'s Node> {
+        let sampler = if self.operation.uses_sampler() { states.sampler } else { SamplerState::default() };
+        let key = RoutineKey { operation: self.operation, image: states.image, sampler };
         let kernel = aside(|| SHARED.get_or_make((key, self.target, self.options.clone()), || self.compile(&key)))?;
-        Some(slot.get_or_init(|| Node { states, kernel, children: Box::default() }))
+        let shortcut = Shortcut { states, entry: kernel.entry().unwrap_or(trampoline) };
+        Some(slot.get_or_init(|| Node { shortcut, kernel, children: Box::default() }))
     }
 
     fn compile(&self, key: &RoutineKey) -> Result<Arc<Kernel>> {
@@ -107,7 +134,7 @@ unsafe extern "C" fn trampoline(frame: *mut u8, image: u64, sampler: u64, site: 
     let (site, states) = unsafe {
         let image = &*ptr::with_exposed_provenance::<ImageDescriptor>(image as usize);
         let sampler = &*ptr::with_exposed_provenance::<Sampler>(sampler as usize);
-        (&*ptr::with_exposed_provenance::<Site>(site as usize), (image.into(), sampler.into()))
+        (&*ptr::with_exposed_provenance::<Site>(site as usize), States::of(image, sampler))
     };
     match site.kernel(states) {
         // SAFETY: it was built for this operation, these states and a frame of these lanes.

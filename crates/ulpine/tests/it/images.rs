@@ -28,6 +28,28 @@ fn every_sample_of_a_texel_can_be_fetched_written_and_updated() {
     }
 }
 
+/// Only the first pair of states is called directly.
+#[test]
+fn one_routine_serves_images_and_samplers_of_any_state() {
+    let text = "layout(binding = 1) uniform sampler2D source;
+        void main() { data[0] = uint(round(255 * textureLod(source, vec2(0.5), 0).r)) + 1000 * textureSize(source, 0).x; }";
+    let (nearest, linear) = (Sampler::new(), Sampler::new().filter(Filter::Linear, Filter::Linear));
+    let cases = [
+        (Format::R8_UNORM, 2, linear, 2020),
+        (Format::R8_UNORM, 4, linear, 4040),
+        (Format::R8_UNORM, 2, nearest, 2030),
+        (Format::R8G8_UNORM, 2, linear, 2030),
+    ];
+    for routine in routines(text) {
+        for (format, width, sampler, expected) in cases.into_iter().cycle().take(2 * cases.len()) {
+            let layout = ImageLayout::new(format, [width, 1, 1], 1, 1).unwrap();
+            let mut bindings = Bindings::new();
+            bindings.bind(0, 1, (Image::new(&layout, Memory::read_only(&[10, 30, 50, 70])).unwrap(), sampler));
+            assert_eq!(run(&routine, &bindings, [1; 3], 1), [expected], "{format} {sampler:?}");
+        }
+    }
+}
+
 #[test]
 fn a_compressed_image_samples_as_its_decoded_texels_and_follows_a_refresh() {
     let text = "layout(binding = 1) uniform sampler2DArray image;
