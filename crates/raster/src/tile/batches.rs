@@ -7,7 +7,8 @@
 
 use wide::u32x4;
 
-use super::edges::quads_in;
+use super::edges::{quads_in, stamps};
+use crate::Rect;
 use crate::abi::{BatchShape, MAX_LANES, PackedQuad, QUADS, ROW_QUADS, Span, address_of, quad_number};
 
 /// Batches are drawn once there are this many quads, while their data is still in the cache.
@@ -80,6 +81,12 @@ impl Batches {
         let (rows, first) = (self.depths.as_chunks::<4>().0, quad_number(origin) / 4);
         let is_taken = |row: usize| rows[(first + row * ROW_QUADS / 4) % rows.len()] != [0; 4];
         (0..4).fold(0, |mask, row| mask | (u64::from(is_taken(row)) * 0xffff) << (16 * row))
+    }
+
+    /// Whether any quad waits in the stamps that `area` touches.
+    #[inline(always)]
+    pub fn waits_in(&self, area: Rect) -> bool {
+        self.total > 0 && stamps(area, 1).any(|y| stamps(area, 0).any(|x| self.waiting([x, y]) != 0))
     }
 
     /// Fills up the batches. Gives the address of the quads, and a span of their bytes for each layer.

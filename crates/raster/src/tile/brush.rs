@@ -6,12 +6,13 @@
 use super::batches::Batches;
 use super::caller::Caller;
 use super::cover::{Cover, Turn};
-use super::edges::{Edges, Overlap, mask_of, offset_of_bit, quads_in, stamps};
+use super::edges::{Edges, Overlap, mask_of, stamps};
 use super::horizon::{Horizon, Slope};
 use super::planes::{PlaneStore, planes};
 use super::short_edges::ShortEdges;
+use super::spans::{Spans, fill_with_blocks};
 use crate::Draw;
-use crate::abi::{STAMP, Span, quad_number, stamp_number};
+use crate::abi::{STAMP, Span, stamp_number};
 use crate::each::both;
 use crate::geometry::{Corners, Records, Triangle};
 use crate::host::Flow;
@@ -19,6 +20,9 @@ use crate::rect::Rect;
 
 /// Spans cost a call of their own, which an area of fewer pixels does not repay.
 const LEAST_FOR_SPANS: i32 = 256;
+
+/// Up to this many pixels, a rectangle is drawn without a look at what hides each of its stamps.
+const MOST_FOR_SPRITES: i32 = 64 * 64;
 
 /// What waits to be shaded.
 #[derive(Default)]
@@ -123,11 +127,14 @@ impl<const S: usize> Brush<'_, S> {
         let (groups, gauge) = (pipeline.layout.groups(), edges.gauge([STAMP; 2]));
         let planes = planes(triangle, corners, &self.draw.rules, groups > 0);
         let offset = self.backlog.planes.push(planes, triangle, records, groups);
+        self.backlog.spans.clear();
+        if let Some(size) = block.filter(|_| triangle.is_rectangle && width * height <= MOST_FOR_SPRITES)
+            && fill_with_blocks(area, size, &mut self.backlog.spans)
+        {
+            return self.draw_spans(offset, self.backlog.batches.waits_in(area));
+        }
         let slope = block.and_then(|_| Slope::new(pipeline, &self.caller.job.constants, &planes, area));
-        let mut spans = block.map(|size| {
-            self.backlog.spans.clear();
-            Spans { size, run: Rect::NOTHING, overtakes: false }
-        });
+        let mut spans = block.map(Spans::new);
         for y in stamps(area, 1) {
             for origin in stamps(area, 0).map(|x| [x, y]) {
                 let (overlap, stamp) = (gauge.at(origin), stamp_number(origin));
@@ -154,7 +161,13 @@ impl<const S: usize> Brush<'_, S> {
         }
         let Some(mut spans) = spans else { return Ok(()) };
         spans.end_run(&mut self.backlog.spans);
-        if spans.overtakes {
+        self.draw_spans(offset, spans.overtakes)
+    }
+
+    /// Draws those of the triangle whose planes are at `offset`, and first the waiting quads if it `overtakes` any.
+    #[inline(always)]
+    fn draw_spans(&mut self, offset: u16, overtakes: bool) -> Flow {
+        if overtakes {
             self.draw_quads()?;
         }
         let Backlog { spans, planes, .. } = self.backlog;
@@ -167,57 +180,4 @@ impl<const S: usize> Brush<'_, S> {
 fn within<const S: usize>(mut masks: [u64; S], inside: u64) -> Option<[u64; S]> {
     masks.iter_mut().for_each(|mask| *mask &= inside);
     (masks.iter().fold(0, |all, mask| all | mask) != 0).then_some(masks)
-}
-
-/// Collects the spans of one triangle.
-struct Spans {
-    /// Of a block.
-    size: [i32; 2],
-    /// Full stamps, side by side, that are no spans yet.
-    run: Rect,
-    /// Whether a span may have a pixel at which an earlier triangle waits.
-    overtakes: bool,
-}
-
-impl Spans {
-    #[inline(always)]
-    fn add_stamp(&mut self, origin: [i32; 2], waiting: u64, list: &mut Vec<Span>) {
-        if [self.run.max[0], self.run.min[1]] != origin {
-            self.end_run(list);
-            self.run.min = origin;
-        }
-        self.run.max = both(|axis| origin[axis] + STAMP);
-        self.overtakes |= waiting != 0;
-    }
-
-    fn end_run(&mut self, list: &mut Vec<Span>) {
-        let Rect { min: [start, mut y], max: [end, bottom] } = self.run;
-        while y < bottom {
-            list.push(span([start, y], end, !0));
-            y += self.size[1];
-        }
-    }
-
-    /// Moves the blocks of a stamp to the list in which at least three quarters of the quads are touched.
-    #[inline(always)]
-    fn take_blocks<const S: usize>(&self, origin: [i32; 2], masks: &mut [u64; S], waiting: u64, list: &mut Vec<Span>) {
-        let lanes = (self.size[0] * self.size[1]).cast_unsigned();
-        let (all, quads) = (u64::MAX >> (64 - lanes), quads_in(masks[0]));
-        // The lanes of a span have all samples or none, and do not wait for others.
-        let unfit = masks.iter().fold(waiting & masks[0], |unfit, mask| unfit | (mask ^ masks[0]));
-        let mut bit = 0;
-        while bit < 64 {
-            if unfit >> bit & all == 0 && 16 * (quads >> bit & all).count_ones() >= 3 * lanes {
-                let first = both(|axis| origin[axis] + offset_of_bit(bit)[axis]);
-                list.push(span(first, first[0] + self.size[0], masks[0] >> bit & all));
-                masks.iter_mut().for_each(|mask| *mask &= !(all << bit));
-            }
-            bit += lanes;
-        }
-    }
-}
-
-#[inline(always)]
-fn span([start, y]: [i32; 2], end: i32, mask: u64) -> Span {
-    Span { start, end, y, row: 16 * quad_number([0, y]) as u32, mask }
 }

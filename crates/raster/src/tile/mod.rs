@@ -12,6 +12,7 @@ mod horizon;
 mod loose;
 mod planes;
 mod short_edges;
+mod spans;
 mod transfer;
 
 use std::cell::Cell;

@@ -202,22 +202,27 @@ fn a_rectangle_is_drawn_like_its_two_triangles() {
     let (flat, mut random) = ("layout(location = 1) flat", fastrand::Rng::with_seed(9));
     let vertex = vertex_shader(&format!("{flat} out float first;"), "first = given.z;");
     let add = Blend::new(BlendFactor::One, BlendOp::Add, BlendFactor::One);
-    let routines = ["1.0", "float(gl_PrimitiveID >= 0)"].map(|one| {
-        let fragment =
-            fragment_shader(&format!("{flat} in float first;"), &format!("color = vec4(value.xy, first, {one});"));
-        compile(&vertex, &fragment, &pipeline(ColorTarget::new(FLOATS).blend(add, add)))
+    let [joined, apart] = ["1.0", "float(gl_PrimitiveID >= 0)"].map(|one| {
+        fragment_shader(&format!("{flat} in float first;"), &format!("color = vec4(value.xy, first, {one});"))
     });
-    let mut scenes = [(); 2].map(|()| Scene::new([64, 32]));
+    // It has parts of four tiles.
+    let (state, size) = (pipeline(ColorTarget::new(FLOATS).blend(add, add)), [256, 128]);
+    let mut expected = Scene::new(size);
     let rectangle = |index: usize| {
-        let [left, right, top, bottom] = [128, 128, 64, 64].map(|halves| random.i32(-4..halves + 4) as f32 / 2.0);
+        let [left, right, top, bottom] = [128, 128, 64, 64].map(|edge| edge as f32 + random.i32(-90..90) as f32 / 2.0);
         let order = [[0, 1, 2, 2, 1, 3], [0, 1, 3, 3, 2, 0], [1, 3, 0, 0, 3, 2], [0, 1, 2, 1, 3, 0]][index % 4];
         order.map(|corner: usize| {
             let ([x, y], bent) = ([corner % 2, corner / 2], f32::from(index.is_multiple_of(5) && corner == 3));
             let value = [x as f32 + bent, y as f32, if index.is_multiple_of(3) { x as f32 } else { 1.0 }, 0.0];
-            scenes[0].vertex([[left, right][x], [top, bottom][y]], 0.5, value)
+            expected.vertex([[left, right][x], [top, bottom][y]], 0.5, value)
         })
     };
     let vertices: Vec<_> = (0..60).flat_map(rectangle).collect();
-    scenes.iter_mut().zip(&routines).for_each(|(scene, routine)| scene.draw(routine, DrawState::new(), &vertices));
-    scenes[0].color.assert_near(1e-4, |pixel| scenes[1].color.at(pixel));
+    expected.draw(&compile(&vertex, &apart, &state), DrawState::new(), &vertices);
+    for (lanes, options) in [4, 8, 16, 32, 64].into_iter().zip(each_backend_in_turn()) {
+        let routine = GraphicsRoutine::compile(&vertex, Some(&joined), &state, &options.lanes(lanes)).unwrap();
+        let mut scene = Scene::new(size);
+        scene.draw(&routine, DrawState::new(), &vertices);
+        scene.color.assert_near(1e-4, |pixel| expected.color.at(pixel));
+    }
 }
