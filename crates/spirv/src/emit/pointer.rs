@@ -3,7 +3,7 @@
 //! A variable pointer is three plain integers: which resource, which element of its array, and the
 //! offset. It holds no address, so that no way of making one up can reach outside the bindings.
 
-use rspirv::spirv::{Op, StorageClass};
+use rspirv::spirv::{Decoration, Op, StorageClass};
 use ulpine_ir::{Alu, Value};
 
 use super::Emitter;
@@ -88,8 +88,12 @@ impl<'a> Emitter<'a> {
     pub(super) fn pointer_to_data(&mut self, pointer: Pointer<'a>) -> Result<Data<'a>> {
         let Pointer { ty, place, .. } = pointer;
         let misuse = || invalid!("a value of {ty} cannot be used here");
-        let Place::Memory(Address { space, offset, .. }) = place else { return Err(misuse()) };
-        let (b, offset) = (&mut *self.b, offset);
+        let (space, offset) = match place {
+            Place::Memory(Address { space, offset, .. }) => (space, offset),
+            Place::Descriptors(first) if self.is_blocks(pointer.pointee) => (Space::Buffer(first), Sum::default()),
+            _ => return Err(misuse()),
+        };
+        let b = &mut *self.b;
         let offset = offset.value(b);
         let scalars = match space {
             Space::Buffer(buffer) => vec![b.u32(tag(buffer.resource)), buffer.element, offset],
@@ -147,20 +151,35 @@ impl<'a> Emitter<'a> {
         if self.shader.globals.integer(steps) == Ok(0) {
             return Ok(pointer);
         }
-        let Place::Memory(mut address) = pointer.place else {
+        let Place::Memory(address) = pointer.place else {
             return Err(invalid!("{} cannot step through an array", pointer.ty));
         };
-        let is_block = self.shader.module.decorations.has(pointer.pointee.id, rspirv::spirv::Decoration::Block);
-        match &mut address.space {
-            // Blocks in an array are descriptors, not neighbours in memory.
-            Space::Buffer(Descriptor { element, .. }) | Space::AnyBuffer { element, .. } if is_block => {
-                let steps = self.index(steps)?;
-                *element = self.b.iadd(*element, steps);
-            }
-            _ => address = self.advance(address, steps, Self::pointer_stride(&pointer, address.layout))?,
-        }
-        pointer.place = Place::Memory(address);
+        let stride = Self::pointer_stride(&pointer, address.layout);
+        pointer.place = Place::Memory(self.step_over(address, steps, pointer.pointee, stride)?);
         Ok(pointer)
+    }
+
+    /// Whether `ty` is a buffer's block, or an array of those.
+    fn is_blocks(&self, ty: &Type) -> bool {
+        self.shader.module.decorations.has(ty.without_arrays().id, Decoration::Block)
+    }
+
+    /// Goes past `count` objects of type `ty`. Blocks in an array are descriptors, not neighbours in memory.
+    fn step_over(&mut self, mut address: Address, count: Id, ty: &Type, stride: u32) -> Result<Address> {
+        match &mut address.space {
+            Space::Buffer(Descriptor { element, .. }) | Space::AnyBuffer { element, .. } if self.is_blocks(ty) => {
+                *element = self.later_element(*element, count, ty)?;
+                Ok(address)
+            }
+            _ => self.advance(address, count, stride),
+        }
+    }
+
+    /// The element of a resource that follows `count` objects of type `ty`, from the `first` on.
+    fn later_element(&mut self, first: Value, count: Id, ty: &Type) -> Result<Value> {
+        let count = self.index(count)?;
+        let before = self.b.alu_imm(Alu::IMul, count, descriptor_count(ty)?.unwrap_or(1));
+        Ok(self.b.iadd(first, before))
     }
 
     fn advance(&mut self, address: Address, index: Id, stride: u32) -> Result<Address> {
@@ -194,10 +213,11 @@ impl<'a> Emitter<'a> {
         let place = match pointer.place {
             Place::Local(local) => Place::Local(local.element(self.b, whole, length, at)),
             Place::Input(local, variable) => Place::Input(local.element(self.b, whole, length, at), variable),
-            Place::Memory(address) => Place::Memory(self.advance(address, index, whole.stride(address.layout))?),
+            Place::Memory(address) => {
+                Place::Memory(self.step_over(address, index, pointee, whole.stride(address.layout))?)
+            }
             Place::Descriptors(first) => {
-                let before = self.b.alu_imm(Alu::IMul, at, descriptor_count(pointee)?.unwrap_or(1));
-                let element = self.b.iadd(first.element, before);
+                let element = self.later_element(first.element, index, pointee)?;
                 Place::in_resource(Descriptor { element, ..first }, pointee)
             }
             other => other,
