@@ -63,6 +63,12 @@ fn on_floats(b: &mut Builder, op: Glsl, args: &[Value], bits: u32, precision: Pr
             let (fraction, limit) = (b.with_math(precision, |math| math.fract(x)), b.f32(HALF_BELOW_ONE));
             b.fmin(limit, fraction)
         }
+        // Vulkan rounds the factor to the operand's type, and Khronos's test suite checks the product's last bit.
+        (Glsl::Radians | Glsl::Degrees, &[x]) if bits == 16 => {
+            let factor = if op == Glsl::Radians { 1f32.to_radians() } else { 1f32.to_degrees() };
+            let factor = b.f32(half::f16::from_f32(factor).to_f32());
+            b.fmul(x, factor)
+        }
         (Glsl::FMin | Glsl::NMin, &[x, y]) => extreme(b, Alu::FMin, x, y),
         (Glsl::FMax | Glsl::NMax, &[x, y]) => extreme(b, Alu::FMax, x, y),
         (Glsl::FClamp | Glsl::NClamp, &[x, low, high]) => {
