@@ -3,13 +3,17 @@
 
 use crate::cts::Model;
 use crate::judge::Judge;
-use crate::reference;
+use crate::{Tier, reference};
 
 /// The floats in a block. They differ by less than a thousandth.
 pub(crate) const BLOCK: usize = 1 << 13;
 
 /// Inside a block, the unrounded model allows at least this share of what it allows at the tighter end.
 const SLACK_FLOOR: f64 = 0.9;
+
+/// In the accurate tier, margins below this are not searched for. Its errors are all but those of rounding, so a
+/// quarter of its results come near the worst.
+const ACCURATE_MARGIN_FLOOR: f64 = 0.5;
 
 /// A block of arguments, whose exact results are computed once for all tiers, if at all.
 pub(crate) struct Block {
@@ -34,7 +38,7 @@ impl Block {
         &self.xs
     }
 
-    /// Leaves the same record as judging every result would.
+    /// Leaves the same record as judging every result would, but for [`ACCURATE_MARGIN_FLOOR`].
     pub fn judge(&mut self, judge: &mut Judge, results: &[f32]) {
         let (first, last) = (self.xs[0], self.xs[BLOCK - 1]);
         let [low, high] = judge.subject.limits;
@@ -58,7 +62,8 @@ impl Block {
         }
         let slack_at = |i: usize| judge.slack(Model::new(judge.tier).unrounded(), [self.xs[i], 0.0], self.exact[i]);
         let slack = SLACK_FLOOR * slack_at(0).min(slack_at(BLOCK - 1));
-        let harmless_to_margin = if slack.is_finite() { slack * judge.margin.value } else { slack };
+        let floor = if judge.tier == Tier::Accurate { ACCURATE_MARGIN_FLOOR } else { 0.0 };
+        let harmless_to_margin = if slack.is_finite() { slack * judge.margin.value.max(floor) } else { slack };
 
         // Where the arguments are close, only a change of sign lets the results dip between the ends.
         let (a, b) = (self.exact[0], self.exact[BLOCK - 1]);
@@ -97,7 +102,7 @@ pub(crate) fn all<T>(items: impl Iterator<Item = T>, holds: impl Fn(T) -> bool) 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Subject, Tier};
+    use crate::Subject;
 
     #[test]
     fn one_bad_result_in_a_block_is_found() {
