@@ -6,6 +6,7 @@
 //! runs command buffers on the queue's thread; the other modules are Vulkan's objects.
 
 mod capabilities;
+mod compiler;
 mod context;
 mod decoded;
 mod descriptor;

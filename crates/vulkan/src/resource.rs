@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use ash::vk::{self, ImageCreateFlags as Create, ImageUsageFlags as Usage};
-use ulpine::{AddressMode, Aspect, BorderColor, CompareOp, Filter, Format, ImageLayout, Memory};
+use ulpine::{AddressMode, Aspect, BorderColor, CompareOp, Filter, Format, ImageLayout, LayoutError, Memory};
 use ulpine::{Reduction, Sampler, Swizzle, Threads};
 
 use crate::capabilities::{formats, limits};
@@ -62,6 +62,9 @@ impl Buffer {
 /// An image view or a buffer view.
 pub type View = ulpine::Image<'static>;
 
+/// Texels in memory. Unlike a view, they may span more than shaders can reach.
+pub type Stored = (ImageLayout, Memory<'static>);
+
 /// Both tilings are linear.
 pub struct Image {
     pub layout: ImageLayout,
@@ -83,7 +86,7 @@ impl Image {
         let format = format(info.format)?;
         let layout = ImageLayout::new(format, [width, height, depth], info.array_layers, info.mip_levels)?;
         let layout = layout.with_samples(info.samples.as_raw())?;
-        if layout.size().max(layout.decoded().size()) > ImageLayout::MAX_SPAN {
+        if layout.size().max(layout.decoded().size()) as u64 > largest.max_resource_size {
             return Err(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY.into());
         }
         let decode = || Decoded::new(&layout, info.flags.contains(Create::MUTABLE_FORMAT)).map(Arc::new);
@@ -103,18 +106,17 @@ impl Image {
     }
 
     /// All texels; of a compressed image, the decoded ones.
-    pub fn whole(&self) -> Result<View> {
-        let (layout, memory) = self.texels(self.layout.format(), 0)?;
-        Ok(View::new(&layout, memory)?)
+    pub fn whole(&self) -> Result<Stored> {
+        self.texels(self.layout.format(), 0)
     }
 
     /// One level as it is stored: a compressed block is one texel.
-    pub fn stored(&self, level: u32) -> Result<View> {
+    pub fn stored(&self, level: u32) -> Result<Stored> {
         let layout = match self.decoded {
             Some(_) => self.layout.select_blocks(level)?,
             None => self.layout.select(level..level.saturating_add(1), 0..self.layout.layers())?,
         };
-        Ok(View::new(&layout, self.storage.from(0)?)?)
+        Ok((layout, self.storage.from(0)?))
     }
 
     /// To be called after a copy into these columns, rows and slices.
@@ -124,7 +126,7 @@ impl Image {
     }
 
     /// What views in this format show. An uncompressed view of blocks has only the one `level`.
-    fn texels(&self, format: Format, level: u32) -> Result<(ImageLayout, Memory<'static>)> {
+    fn texels(&self, format: Format, level: u32) -> Result<Stored> {
         let stored = match &self.decoded {
             Some(decoded) if format.is_compressed() => return decoded.texels(format),
             Some(_) => self.layout.select_blocks(level)?,
@@ -155,6 +157,9 @@ impl Image {
         let vk::ComponentMapping { r, g, b, a } = info.components;
         let swizzle = Swizzle::from_vk([r, g, b, a].map(|source| source.as_raw() as u32));
         let swizzle = swizzle.ok_or_else(|| Error::misuse("a component mapping names no component"))?;
+        if let Err(error @ LayoutError::OutOfRange { .. }) = layout.check_memory(memory.len()) {
+            return Err(Error::new(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, format!("in a view, {error}")));
+        }
         Ok(View::new(&layout.with_swizzle(swizzle), memory)?)
     }
 

@@ -41,6 +41,22 @@ impl Cache {
         let key = (vertex.clone(), fragment.cloned(), state.clone(), options.clone());
         self.graphics.get_or_make(key, || GraphicsRoutine::compile(vertex, fragment, state, options))
     }
+
+    /// What [`compute`](Self::compute) would return without compiling.
+    pub fn find_compute(&self, shader: &Shader, options: &Options) -> Option<ComputeRoutine> {
+        self.compute.get(&(shader.clone(), options.clone()))
+    }
+
+    /// What [`graphics`](Self::graphics) would return without compiling.
+    pub fn find_graphics(
+        &self,
+        vertex: &Shader,
+        fragment: Option<&Shader>,
+        state: &PipelineState,
+        options: &Options,
+    ) -> Option<GraphicsRoutine> {
+        self.graphics.get(&(vertex.clone(), fragment.cloned(), state.clone(), options.clone()))
+    }
 }
 
 /// A thread-safe map that forgets its least recently used entry when full.
@@ -52,11 +68,15 @@ impl<K: Hash + Eq, V: Clone> Recent<K, V> {
         Self(Mutex::new(LruCache::new(capacity)))
     }
 
+    fn get(&self, key: &K) -> Option<V> {
+        self.lock().get(key).cloned()
+    }
+
     /// `make` runs outside the lock, so that threads compile in parallel. Two that miss the same
     /// key at once both make it.
     pub(crate) fn get_or_make(&self, key: K, make: impl FnOnce() -> Result<V>) -> Result<V> {
-        if let Some(value) = self.lock().get(&key) {
-            return Ok(value.clone());
+        if let Some(value) = self.get(&key) {
+            return Ok(value);
         }
         let value = make()?;
         self.lock().insert(key, value.clone());

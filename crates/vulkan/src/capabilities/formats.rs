@@ -3,7 +3,7 @@
 use ash::vk::{self, FormatFeatureFlags2 as Can, ImageCreateFlags as Create, ImageUsageFlags as Usage};
 use ulpine::{Format, ImageLayout, Numeric};
 
-use super::limits::{MAX_3D_EXTENT, SAMPLE_COUNTS};
+use super::limits::{MAX_3D_EXTENT, MAX_ARRAY_BYTES, SAMPLE_COUNTS};
 use crate::error::Result;
 
 /// What an image of this format can do, in either tiling, and what a buffer can.
@@ -37,8 +37,14 @@ pub fn features(format: vk::Format) -> (Can, Can) {
     if !numeric.is_integer() && numeric != Numeric::Snorm {
         image |= Can::COLOR_ATTACHMENT_BLEND;
     }
-    let mut buffer = Can::VERTEX_BUFFER | Can::UNIFORM_TEXEL_BUFFER;
+    let mut buffer = Can::UNIFORM_TEXEL_BUFFER;
+    // Khronos's test suite expects sRGB vertices undecoded, against the specification.
     if numeric != Numeric::Srgb {
+        buffer |= Can::VERTEX_BUFFER;
+    }
+    // It also stores values that do not fit a signed 2-bit alpha, and expects others back.
+    if numeric != Numeric::Srgb && ![Format::A2B10G10R10_SINT_PACK32, Format::A2R10G10B10_SINT_PACK32].contains(&format)
+    {
         let unformatted = Can::STORAGE_READ_WITHOUT_FORMAT | Can::STORAGE_WRITE_WITHOUT_FORMAT;
         image |= Can::STORAGE_IMAGE | unformatted;
         buffer |= Can::STORAGE_TEXEL_BUFFER | unformatted;
@@ -81,6 +87,7 @@ pub fn image_properties(info: &vk::PhysicalDeviceImageFormatInfo2) -> Result<vk:
     let known = Create::MUTABLE_FORMAT
         | Create::CUBE_COMPATIBLE
         | Create::ALIAS
+        | Create::SPLIT_INSTANCE_BIND_REGIONS
         | Create::BLOCK_TEXEL_VIEW_COMPATIBLE
         | Create::TYPE_2D_ARRAY_COMPATIBLE
         | Create::EXTENDED_USAGE;
@@ -97,11 +104,12 @@ pub fn image_properties(info: &vk::PhysicalDeviceImageFormatInfo2) -> Result<vk:
         vk::ImageType::TYPE_2D => ([side, side, 1], layers),
         _ => ([MAX_3D_EXTENT; 3], 1),
     };
+    let is_array = max_array_layers > 1 && !is_compressed(format);
     Ok(vk::ImageFormatProperties {
         max_extent: vk::Extent3D { width, height, depth },
         max_mip_levels: width.ilog2() + 1,
         max_array_layers,
         sample_counts: if has_samples { SAMPLE_COUNTS } else { vk::SampleCountFlags::TYPE_1 },
-        max_resource_size: ImageLayout::MAX_SPAN as u64,
+        max_resource_size: if is_array { MAX_ARRAY_BYTES } else { ImageLayout::MAX_SPAN as u64 },
     })
 }

@@ -11,6 +11,8 @@ pub const PUSH_CONSTANT_BYTES: usize = 256;
 pub const VERTEX_BINDINGS: usize = 32;
 /// Its planes can be viewed as layers.
 pub const MAX_3D_EXTENT: u32 = ImageLayout::MAX_LAYERS;
+/// Of an array of uncompressed images. Shaders see it through views, each within `ImageLayout::MAX_SPAN`.
+pub const MAX_ARRAY_BYTES: u64 = 1 << 36;
 pub const COLOR_TARGETS: usize = PipelineState::MAX_COLOR_TARGETS as usize;
 /// In a set, and in one array of a shader.
 pub const MAX_DESCRIPTORS: u32 = 1 << 20;
@@ -133,6 +135,7 @@ fn raster_limits(others: vk::PhysicalDeviceLimits) -> vk::PhysicalDeviceLimits {
         line_width_range: [1.0, DrawState::MAX_WIDTH],
         point_size_granularity: 2.0 * subpixel,
         line_width_granularity: 2.0 * subpixel,
+        strict_lines: vk::TRUE,
         standard_sample_locations: vk::TRUE,
         ..others
     }

@@ -209,8 +209,6 @@ properties! {
             early_fragment_sample_mask_test_before_sample_counting: TRUE,
             depth_stencil_swizzle_one_support: TRUE,
             polygon_mode_point_size: TRUE,
-            non_strict_single_pixel_wide_lines_use_parallelogram: TRUE,
-            non_strict_wide_lines_use_parallelogram: TRUE,
         }
         PhysicalDeviceCustomBorderColorPropertiesEXT { max_custom_border_color_samplers: u32::MAX }
         PhysicalDevicePipelineRobustnessPropertiesEXT {

@@ -5,13 +5,14 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use ash::vk::{self, PipelineCreateFlags2KHR as Flags};
-use ulpine::{Cache, ComputeRoutine};
+use ulpine::Cache;
 
 use super::graphics;
 use super::handle::{Allocator, Handle, Heap, constructors};
 use super::pointers::{array, find, notice_unknown};
 use super::shaders::shader;
 use crate::capabilities::properties;
+use crate::compiler::Compiler;
 use crate::error::{Result, status};
 use crate::graphics::GraphicsPipeline;
 use crate::pipeline::Pipeline;
@@ -63,18 +64,14 @@ pub unsafe extern "system" fn create_compute(
     allocator: Allocator,
     out: *mut vk::Pipeline,
 ) -> vk::Result {
-    let cache = cache.optional().map(|cache| cache.get());
-    let create = |info: &vk::ComputePipelineCreateInfo, _| {
+    let create = |info: &vk::ComputePipelineCreateInfo, _, compiler: &mut Compiler| {
         let (shader, mut options) = (shader(&info.stage)?, device.get().options.clone());
         if let Some(size) = find::<vk::PipelineShaderStageRequiredSubgroupSizeCreateInfo>(&info.stage) {
             options = options.subgroup_size(size.required_subgroup_size);
         }
-        Ok(Pipeline::Compute(match cache {
-            Some(cache) => cache.compute(&shader, &options)?,
-            None => ComputeRoutine::compile(&shader, &options)?,
-        }))
+        Ok(Pipeline::Compute(compiler.compute(&shader, &options)?))
     };
-    create_each(device.heap(allocator), array(infos, count), out, |info| info.flags, create)
+    create_each(device.heap(allocator), cache, array(infos, count), out, |info| info.flags, create)
 }
 
 pub unsafe extern "system" fn create_graphics(
@@ -85,25 +82,25 @@ pub unsafe extern "system" fn create_graphics(
     allocator: Allocator,
     out: *mut vk::Pipeline,
 ) -> vk::Result {
-    let cache = cache.optional().map(|cache| cache.get());
-    let create = |info: &vk::GraphicsPipelineCreateInfo, flags: Flags| {
+    let create = |info: &vk::GraphicsPipelineCreateInfo, flags: Flags, compiler: &mut Compiler| {
         let is_library = flags.contains(Flags::LIBRARY);
         let library = graphics::read(info, is_library)?;
         if is_library {
             return Ok(Pipeline::Library(Arc::new(library)));
         }
-        Ok(Pipeline::Graphics(Arc::new(GraphicsPipeline::compile(library, &device.get().options, cache)?)))
+        Ok(Pipeline::Graphics(Arc::new(GraphicsPipeline::compile(library, &device.get().options, compiler)?)))
     };
-    create_each(device.heap(allocator), array(infos, count), out, |info| info.flags, create)
+    create_each(device.heap(allocator), cache, array(infos, count), out, |info| info.flags, create)
 }
 
 /// A failure leaves a null handle, and stops the others only on request.
 unsafe fn create_each<I: vk::TaggedStructure>(
     heap: Heap,
+    cache: vk::PipelineCache,
     infos: &[I],
     out: *mut vk::Pipeline,
     older_flags: impl Fn(&I) -> vk::PipelineCreateFlags,
-    create: impl Fn(&I, Flags) -> Result<Pipeline>,
+    create: impl Fn(&I, Flags, &mut Compiler) -> Result<Pipeline>,
 ) -> vk::Result {
     (0..infos.len()).for_each(|i| out.add(i).write(vk::Pipeline::null()));
     let mut outcome = vk::Result::SUCCESS;
@@ -111,15 +108,14 @@ unsafe fn create_each<I: vk::TaggedStructure>(
         notice_unknown(info);
         let flags = find::<vk::PipelineCreateFlags2CreateInfoKHR>(info).map(|given| given.flags);
         let (flags, start) = (flags.unwrap_or(Flags::from_raw(older_flags(info).as_raw().into())), Instant::now());
+        let may_compile = !flags.contains(Flags::FAIL_ON_PIPELINE_COMPILE_REQUIRED);
+        let mut compiler = Compiler::new(cache.optional().map(|cache| cache.get()), may_compile);
         let code = status(|| {
-            if flags.contains(Flags::FAIL_ON_PIPELINE_COMPILE_REQUIRED) {
-                return Err(vk::Result::PIPELINE_COMPILE_REQUIRED.into());
-            }
-            out.add(i).write(heap.handle(create(info, flags)?)?.leak());
+            out.add(i).write(heap.handle(create(info, flags, &mut compiler)?)?.leak());
             Ok(())
         });
         if let Some(feedback) = find(info) {
-            give_feedback(feedback, start);
+            give_feedback(feedback, start, compiler.was_cached);
         }
         // An error counts for more than "compile required".
         if code != vk::Result::SUCCESS && outcome.as_raw() >= 0 {
@@ -133,8 +129,10 @@ unsafe fn create_each<I: vk::TaggedStructure>(
 }
 
 /// Stages are compiled together, so only the whole has a time.
-unsafe fn give_feedback(info: &vk::PipelineCreationFeedbackCreateInfo, start: Instant) {
-    let (flags, duration) = (vk::PipelineCreationFeedbackFlags::VALID, start.elapsed().as_nanos() as u64);
+unsafe fn give_feedback(info: &vk::PipelineCreationFeedbackCreateInfo, start: Instant, was_cached: bool) {
+    use vk::PipelineCreationFeedbackFlags as Is;
+    let flags = if was_cached { Is::VALID | Is::APPLICATION_PIPELINE_CACHE_HIT } else { Is::VALID };
+    let duration = start.elapsed().as_nanos() as u64;
     info.p_pipeline_creation_feedback.write(vk::PipelineCreationFeedback { flags, duration });
     for stage in 0..info.pipeline_stage_creation_feedback_count as usize {
         info.p_pipeline_stage_creation_feedbacks.add(stage).write(Default::default());

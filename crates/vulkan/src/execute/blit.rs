@@ -32,10 +32,10 @@ pub fn resolve(context: &Context, from: &Image, to: &Image, region: &vk::ImageRe
     blit(context, from, to, &both, vk::Filter::NEAREST)
 }
 
-/// One level of an image, and a box in it. Layers go on the third axis too, where they map one to one.
+/// Some layers of one level, and a box in them. Layers go on the third axis too, where they map one to one.
 fn side(image: &Image, part: &vk::ImageSubresourceLayers, corners: [vk::Offset3D; 2]) -> Result<(View, [[u32; 3]; 2])> {
-    let (whole, layers) = (image.whole()?, image.layers(part));
-    let level = whole.layout().select(part.mip_level..part.mip_level + 1, 0..whole.layout().layers())?;
-    let corner = |at: vk::Offset3D| [at.x as u32, at.y as u32, layers.start + at.z as u32 * layers.len() as u32];
-    Ok((View::new(&level, whole.memory())?, corners.map(corner)))
+    let (whole, memory) = image.whole()?;
+    let level = whole.select(part.mip_level..part.mip_level + 1, image.layers(part))?;
+    let corner = |at: vk::Offset3D| [at.x as u32, at.y as u32, at.z as u32 * level.layers()];
+    Ok((View::new(&level, memory)?, corners.map(corner)))
 }

@@ -7,7 +7,7 @@ use ulpine::{Format, Memory};
 
 use crate::error::Result;
 use crate::memory;
-use crate::resource::View;
+use crate::resource::Stored;
 
 /// A column, a row and a slice, or a number of each. A slice is a layer, or a plane of a 3D image.
 pub type Triple = [u32; 3];
@@ -23,11 +23,10 @@ pub struct Texels {
 }
 
 impl Texels {
-    pub fn in_image(image: &View, level: u32, origin: Triple, aspects: Aspects) -> Result<Self> {
-        let layout = image.layout();
+    pub fn in_image((layout, memory): &Stored, level: u32, origin: Triple, aspects: Aspects) -> Result<Self> {
         let (placement, bytes) = (layout.placement(level), aspect_bytes(layout.format(), aspects));
         Ok(Self {
-            memory: image.memory().slice(layout.offset(level, origin) + bytes.start..)?,
+            memory: memory.slice(layout.offset(level, origin) + bytes.start..)?,
             pitches: [layout.format().size(), placement.row_pitch, placement.slice_pitch],
             bytes: bytes.len(),
         })

@@ -5,6 +5,7 @@ use ulpine::draw::{GraphicsRoutine, PipelineState};
 use ulpine::{Cache, Options, Shader};
 
 use super::state::{Fields, Formats, State};
+use crate::compiler::Compiler;
 use crate::error::{Error, Result};
 
 /// How many routines a pipeline keeps beside its first.
@@ -49,16 +50,13 @@ pub struct GraphicsPipeline {
 }
 
 impl GraphicsPipeline {
-    pub fn compile(library: Library, options: &Options, cache: Option<&Cache>) -> Result<Self> {
+    pub fn compile(library: Library, options: &Options, compiler: &mut Compiler) -> Result<Self> {
         let has_fragments = !library.always_discards();
         let Library { state, dynamic, vertex, fragment, .. } = library;
         let vertex = vertex.ok_or_else(|| Error::misuse("a pipeline has no vertex shader"))?;
         let fragment = fragment.filter(|_| has_fragments);
         let compiled = state.for_routine(&state.formats)?;
-        let routine = match cache {
-            Some(cache) => cache.graphics(&vertex, fragment.as_ref(), &compiled, options)?,
-            None => GraphicsRoutine::compile(&vertex, fragment.as_ref(), &compiled, options)?,
-        };
+        let routine = compiler.graphics(&vertex, fragment.as_ref(), &compiled, options)?;
         let (first, variants) = ((compiled, routine), Cache::new(VARIANTS));
         Ok(Self { state, dynamic, vertex, fragment, options: options.clone(), first, variants })
     }

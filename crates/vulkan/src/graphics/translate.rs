@@ -19,6 +19,7 @@ impl State {
             let values = StencilValues::new(self.references[face]);
             values.compare_mask(self.compare_masks[face]).write_mask(self.write_masks[face])
         });
+        let is_bresenham = self.line_mode == vk::LineRasterizationModeKHR::BRESENHAM;
         Ok(DrawState::new()
             .topology(convert!(Topology, self.topology))
             .primitive_restart(self.primitive_restart)
@@ -29,7 +30,7 @@ impl State {
             .depth_clip(self.depth_clip.unwrap_or(!self.depth_clamp))
             .depth_from_minus_one(self.depth_from_minus_one)
             .provoking_vertex(convert!(ProvokingVertex, self.provoking_vertex))
-            .line_mode(convert!(LineMode, self.line_mode))
+            .line_mode(if is_bresenham { LineMode::Bresenham } else { LineMode::Rectangular })
             .polygon_mode(convert!(PolygonMode, self.polygon_mode))
             .cull_mode(convert!(CullMode, self.cull_mode))
             .front_face(convert!(FrontFace, self.front_face))

@@ -20,8 +20,9 @@ fn formats_have_the_uses_of_their_kind() {
             (
                 vk::Format::B8G8R8A8_SRGB,
                 Can::COLOR_ATTACHMENT_BLEND | Can::SAMPLED_IMAGE_FILTER_LINEAR,
-                Can::STORAGE_IMAGE | depth,
+                Can::STORAGE_IMAGE | Can::VERTEX_BUFFER | depth,
             ),
+            (vk::Format::A2B10G10R10_SINT_PACK32, Can::COLOR_ATTACHMENT | Can::VERTEX_BUFFER, Can::STORAGE_IMAGE),
             (vk::Format::R32_UINT, Can::STORAGE_IMAGE_ATOMIC | Can::VERTEX_BUFFER, Can::SAMPLED_IMAGE_FILTER_LINEAR),
             (
                 vk::Format::D16_UNORM,

@@ -76,7 +76,25 @@ fn an_image_may_be_as_large_as_reported() {
             .array_layers((most >> 26) as u32)
             .samples(vk::SampleCountFlags::TYPE_1);
         assert_eq!(gpu.get_image_memory_requirements(gpu.create_image(&info, None).unwrap()).size, most);
-        assert!(most >= 1 << 31);
+        assert!(most >= 1 << 34);
+        assert_eq!(gpu.create_image(&info.array_layers(2048), None), Err(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY));
+    }
+}
+
+/// The pages that it leaves alone take no memory.
+#[test]
+fn transfers_and_views_reach_the_far_end_of_an_array_that_no_view_can_span() {
+    unsafe {
+        let gpu = &Gpu::new();
+        let image = gpu.image(vk::Format::R32_UINT, [1024, 1024, 513]);
+        let mut corner = image.level(0).image_extent(vk::Extent3D { width: 2, height: 1, depth: 1 });
+        corner.image_subresource = corner.image_subresource.base_array_layer(512).layer_count(1);
+        gpu.write(image, corner, &[5, 6]);
+        assert_eq!(gpu.read(image, corner, 2), [5, 6]);
+
+        let (whole, last) = (gpu.view_info(image), image.range().base_array_layer(512).layer_count(1));
+        assert_eq!(gpu.create_image_view(&whole, None), Err(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY));
+        assert!(gpu.create_image_view(&whole.subresource_range(last), None).is_ok());
     }
 }
 

@@ -15,6 +15,7 @@ mod formats;
 mod gpu;
 mod host;
 mod limits;
+mod pipelines;
 mod rendering;
 mod scene;
 mod sync;

@@ -210,3 +210,21 @@ fn a_wide_line_stays_within_the_viewport() {
         assert_eq!(gpu.texels(image), [0, 7, 7, 0]);
     }
 }
+
+#[test]
+fn a_line_is_a_rectangle_by_default() {
+    unsafe {
+        let gpu = &Gpu::new();
+        let image = gpu.image(vk::Format::R32_UINT, [4, 4, 1]);
+        let scene = Scene::new(gpu, &[image]);
+        let vertex = "void main() { gl_Position = vec4(vec2(gl_VertexIndex * 2 - 1), 0, 1); }";
+        let lines = vk::PipelineInputAssemblyStateCreateInfo::default().topology(vk::PrimitiveTopology::LINE_LIST);
+        let state = State { assembly: Some(lines), dynamic: &[Dynamic::LINE_WIDTH], ..State::default() };
+        scene.render(scene.pipeline(&scene.stages(vertex, &output("uint", "", "1")), state), |c| {
+            // The neighbours of the diagonal are 0.71 from it, but a whole pixel along an axis.
+            gpu.cmd_set_line_width(c, 1.5);
+            gpu.cmd_draw(c, 2, 1, 0, 0);
+        });
+        assert_eq!(gpu.texels(image), [1, 1, 0, 0, 1, 1, 1, 0, 0, 1, 1, 1, 0, 0, 1, 1]);
+    }
+}
