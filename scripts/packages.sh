@@ -4,8 +4,8 @@
 needs="
 sollya                       sollya                    lint
 python3                      python3-venv              lint programs
-glslangValidator             glslang-tools             host ship older aarch64 windows
-spirv-as                     spirv-tools               host ship older aarch64 windows
+glslangValidator             glslang-tools             host ship older aarch64 emulated windows
+spirv-as                     spirv-tools               host ship older aarch64 emulated windows
 cbindgen                     cbindgen                  host
 cc                           gcc                       host ship
 pkg-config                   pkgconf                   ship
@@ -16,9 +16,9 @@ vkcube                       vulkan-tools              ship programs
 /usr/include/xcb/xcb.h       libxcb1-dev               ship
 /usr/include/vulkan          libvulkan-dev             ship windows
 /usr/share/vulkan/explicit_layer.d/VkLayer_khronos_validation.json  vulkan-validationlayers  ship
-qemu-x86_64                  qemu-user                 older aarch64
-aarch64-linux-gnu-gcc        gcc-aarch64-linux-gnu     aarch64
-/usr/aarch64-linux-gnu/lib/crt1.o  libc6-dev-arm64-cross  aarch64
+qemu-x86_64                  qemu-user                 older aarch64 emulated
+aarch64-linux-gnu-gcc        gcc-aarch64-linux-gnu     aarch64 emulated
+/usr/aarch64-linux-gnu/lib/crt1.o  libc6-dev-arm64-cross  aarch64 emulated
 x86_64-w64-mingw32-gcc       gcc-mingw-w64-x86-64-win32  windows
 wine                         wine                      windows
 /usr/lib/wine/wine64         wine64                    windows
@@ -49,7 +49,7 @@ missing_packages() {
             [[ $need == /* && -e $need ]] || command -v "$need" >/dev/null || echo "$package"
         done
     done <<<"$needs"
-    if [[ " $* " == *" aarch64 "* ]] && ! rustc_for_aarch64 >/dev/null; then
+    if [[ " $* " == *@( aarch64 | emulated )* ]] && ! rustc_for_aarch64 >/dev/null; then
         printf '%s\n' rustc-web libstd-rust-web-dev:arm64
     fi
 }
