@@ -64,7 +64,7 @@ fn on_floats(b: &mut Builder, op: Glsl, args: &[Value], bits: u32, precision: Pr
             b.fmin(limit, fraction)
         }
         // Vulkan rounds the factor to the operand's type, and Khronos's test suite checks the product's last bit.
-        (Glsl::Radians | Glsl::Degrees, &[x]) if bits == 16 => {
+        (Glsl::Radians | Glsl::Degrees, &[x]) if bits == 16 && precision != Precision::Accurate => {
             let factor = if op == Glsl::Radians { 1f32.to_radians() } else { 1f32.to_degrees() };
             let factor = b.f32(half::f16::from_f32(factor).to_f32());
             b.fmul(x, factor)
