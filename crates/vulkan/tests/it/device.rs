@@ -99,7 +99,7 @@ fn resources_that_cannot_exist_get_error_codes() {
             .usage(vk::ImageUsageFlags::SAMPLED);
         let create = |info| gpu.create_image(&info, None).map(|image| gpu.destroy_image(image, None));
         assert_eq!(create(image), Ok(()));
-        assert_eq!(create(image.array_layers(64)), Err(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY));
+        assert_eq!(create(image.array_layers(65)), Err(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY));
         assert_eq!(create(image.samples(vk::SampleCountFlags::TYPE_64)), Err(vk::Result::ERROR_FEATURE_NOT_PRESENT));
         assert_eq!(
             create(image.format(vk::Format::G8_B8R8_2PLANE_420_UNORM)),
