@@ -15,6 +15,7 @@ const LAG: usize = 32;
 pub fn stagger(program: &mut Program) {
     let mut defined_at = PerVReg::new(program, 0);
     let (mut clock, mut latest, mut last_in_order) = (0, 0, 0);
+    let mut just_loaded = None;
     let mut time_of = |step: &Step| {
         clock += 1;
         let Step::Inst(inst) = step else {
@@ -22,7 +23,11 @@ pub fn stagger(program: &mut Program) {
             return clock;
         };
         let ready = inst.inputs().map(|(_, vreg)| defined_at[vreg]).fold(clock, usize::max);
+        // A gather's elements would otherwise all wait in registers for their blends.
+        let takes_a_load = inst.inputs().any(|(_, vreg)| Some(vreg) == just_loaded);
+        just_loaded = inst.def().filter(|_| inst.memory.is_some());
         let time = match movable_part(program, inst) {
+            Some(_) if takes_a_load => ready,
             Some(part) => ready.max(clock + LAG * part),
             None => {
                 last_in_order = last_in_order.max(ready);
