@@ -29,8 +29,7 @@ pub(super) fn can_blend(sampling: &Sampling) -> bool {
 /// `weights` count steps.
 pub(super) fn blend(b: &mut Builder, sampling: &Sampling, taps: &[Tap], weights: &[Value]) -> [Value; 4] {
     let channels = sampling.image.channels();
-    let full = (0..4).filter(|&component| sampling.sampler.border.is_full(component));
-    let border = b.u32(full.filter_map(|component| channels[component]).map(|channel| 0xff << channel.offset).sum());
+    let border = sampling.border_word(b).expect("bytes are UNORM");
     let words: Vec<Value> = taps.iter().map(|tap| b.select(tap.missing, border, tap.words[0])).collect();
     let rows = row_weights(b, weights[0], weights[1]);
     std::array::from_fn(|component| {

@@ -11,6 +11,7 @@ use super::image::Level;
 use super::ruler::Grid;
 use super::sampling::Sampling;
 use super::{bytes, cube, floats};
+use crate::format::Channel;
 use crate::shorthand::Shorthand;
 use crate::{Argument, Filter, Numeric, Sampler, texel};
 
@@ -99,10 +100,14 @@ impl Sampling<'_> {
     /// One component of each tap: its texel's or the border's, compared with the reference if there is one.
     fn contributions(&self, b: &mut Builder, taps: &[Tap], component: usize) -> Vec<Value> {
         let contribution = |tap: &Tap| {
-            let mut value = self.image.unpack(b, component, &tap.words);
-            if let (false, Some(border)) = (self.is_seamless_cube(), self.border(b, component)) {
-                value = b.select(tap.missing, border, value);
-            }
+            let missing = if self.is_seamless_cube() { b.bool(false) } else { tap.missing };
+            let value = if let Some(border) = self.border_word(b) {
+                let word = b.select(missing, border, tap.words[0]);
+                self.image.unpack(b, component, &[word])
+            } else {
+                let value = self.image.unpack(b, component, &tap.words);
+                self.border(b, component).map_or(value, |border| b.select(missing, border, value))
+            };
             self.reference(component).map_or(value, |reference| self.compare(b, reference, value))
         };
         let values: Vec<Value> = taps.iter().map(contribution).collect();
@@ -117,6 +122,17 @@ impl Sampling<'_> {
     /// What a component is compared with.
     fn reference(&self, component: usize) -> Option<Value> {
         self.arguments.get(Argument::Reference).filter(|_| component == 0 && self.image.component_type() == Type::F32)
+    }
+
+    /// The border as a texel of one word, if it is one. It then replaces all components at once.
+    pub fn border_word(&self, b: &mut Builder) -> Option<Value> {
+        let bits = |(component, channel): (usize, Option<Channel>)| match channel {
+            Some(channel) if channel.numeric != Numeric::Unorm || channel.offset >= 32 => None,
+            Some(channel) if self.sampler.border.is_full(component) => Some(channel.mask() << channel.offset),
+            _ => Some(0),
+        };
+        let word: Option<u32> = self.image.channels().into_iter().enumerate().map(bits).sum();
+        word.filter(|_| !self.sampler.custom_border).map(|word| b.u32(word))
     }
 
     /// The border replaces only the components that the format has.

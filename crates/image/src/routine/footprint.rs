@@ -72,7 +72,7 @@ impl Footprint {
     }
 
     pub fn first_tap(&self, b: &mut Builder) -> Tap {
-        let texel: Vec<_> = self.spans.iter().map(|span| span.ruler.wrap(b, span.first)).collect();
+        let texel: Vec<_> = self.spans.iter().map(|span| span.first_texel(b)).collect();
         self.tap(b, self.face, &texel)
     }
 

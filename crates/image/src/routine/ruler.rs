@@ -45,12 +45,19 @@ pub(super) struct Span {
     pub weight: Option<Value>,
     /// Whether the second texel may lie outside the level, or the first.
     pub reaches_out: Value,
+    /// Set if the first texel is [wrapped](Ruler::wrap) already: whether the border replaces it.
+    missing: Option<Value>,
 }
 
 impl Span {
+    /// The first texel, [wrapped](Ruler::wrap).
+    pub fn first_texel(self, b: &mut Builder) -> (Value, Value) {
+        self.missing.map_or_else(|| self.ruler.wrap(b, self.first), |missing| (self.first, missing))
+    }
+
     /// The first texel and the second, each [wrapped](Ruler::wrap).
     pub fn texels(self, b: &mut Builder) -> [(Value, Value); 2] {
-        let first = self.ruler.wrap(b, self.first);
+        let first = self.first_texel(b);
         if self.ruler.mode != AddressMode::Repeat {
             let next = b.alu_imm(Alu::IAdd, self.first, 1);
             return [first, self.ruler.wrap(b, next)];
@@ -85,8 +92,12 @@ impl Ruler {
         let [scale, shift] =
             [if self.unnormalized { one } else { size }, shift].map(|x| b.float_imm(Alu::FMul, x, unit));
         let mut position = b.mul_add(coordinate, scale, shift);
-        if grid == Grid::Steps && self.mode == AddressMode::ClampToEdge {
-            return self.span_within(b, position);
+        match (grid, self.mode) {
+            (Grid::Steps, AddressMode::ClampToEdge) => return self.span_within(b, position),
+            (Grid::Nearest, AddressMode::ClampToEdge | AddressMode::ClampToBorder) => {
+                return self.nearest_within(b, position);
+            }
+            _ => {}
         }
         let bounded = reduced.is_some() && offset.is_none();
         if !bounded {
@@ -100,7 +111,7 @@ impl Ruler {
         }
         let last = b.alu_imm(Alu::ISub, self.size, 1);
         let limited = b.umin(first, last);
-        Span { ruler: self, first, weight, reaches_out: b.ieq(limited, last) }
+        Span { ruler: self, first, weight, reaches_out: b.ieq(limited, last), missing: None }
     }
 
     /// Beyond an edge, both texels would be the one at the edge. Giving that one all the weight has the same bits where
@@ -115,7 +126,30 @@ impl Ruler {
         let whole = b.alu_imm(Alu::UShr, steps, FRACTION_BITS);
         let first = b.umin(whole, last_but_one);
         let start = b.alu_imm(Alu::Shl, first, FRACTION_BITS);
-        Span { ruler: self, first, weight: Some(b.isub(steps, start)), reaches_out: b.alu_imm(Alu::IEq, last, 0) }
+        Span {
+            ruler: self,
+            first,
+            weight: Some(b.isub(steps, start)),
+            reaches_out: b.alu_imm(Alu::IEq, last, 0),
+            missing: None,
+        }
+    }
+
+    /// Clamps the position while it is a float, which also makes it safe to convert.
+    fn nearest_within(self, b: &mut Builder, position: Value) -> Span {
+        let has_border = self.mode == AddressMode::ClampToBorder;
+        let (last, position) =
+            (b.alu_imm(Alu::ISub, self.size, 1), if has_border { b.floor(position) } else { position });
+        let (raised, last) = (b.float_imm(Alu::FMax, position, 0.0), b.i_to_f32(last));
+        let clamped = b.fmin(raised, last);
+        let unmoved = if has_border { b.feq(clamped, position) } else { b.bool(true) };
+        Span {
+            ruler: self,
+            first: b.f_to_i(clamped),
+            weight: None,
+            reaches_out: b.bool(false),
+            missing: Some(b.not(unmoved)),
+        }
     }
 
     /// A valid index for any integer, and whether the border colour replaces its texel.
