@@ -22,6 +22,6 @@ pub use format::{Format, Numeric};
 pub use layout::{Aspect, ImageLayout, LayoutError, Placement, Swizzle};
 pub use operation::{Access, Argument, Dim, Lod, Offsets, Operation, RoutineKey};
 pub use query::query;
-pub use routine::{registers_per_value, routine};
+pub use routine::{inline, inline_size, registers_per_value, routine};
 pub use sampler::{AddressMode, BorderColor, CompareOp, Filter, Reduction, Sampler, SamplerState};
 pub use states::States;

@@ -4,9 +4,9 @@ use std::mem::offset_of;
 
 use ulpine_ir::{Builder, Type, Value};
 
-use crate::{ImageDescriptor, ImageState, Sampler, SamplerState};
+use crate::{ImageDescriptor, ImageState, Operation, RoutineKey, Sampler, SamplerState};
 
-/// The part of a [`RoutineKey`](crate::RoutineKey) that is known only once descriptors are bound.
+/// The part of a [`RoutineKey`] that is known only once descriptors are bound.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct States {
     /// Of the image.
@@ -20,6 +20,12 @@ impl States {
     #[inline]
     pub fn of(image: &ImageDescriptor, sampler: &Sampler) -> Self {
         Self { image: image.state, sampler: sampler.state }
+    }
+
+    /// The routine that does an operation with them.
+    pub fn key(self, operation: Operation) -> RoutineKey {
+        let sampler = if operation.uses_sampler() { self.sampler } else { SamplerState::default() };
+        RoutineKey { operation, image: self.image, sampler }
     }
 
     /// Emits whether an [`ImageDescriptor`] and a [`Sampler`] have the `states`. All three are given by address.

@@ -12,7 +12,7 @@ pub(crate) enum Slot {
 }
 
 /// The outputs that later stages need; all others are never computed.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct VertexLayout {
     /// What the fragment routine interpolates.
     pub varyings: Vec<Slot>,

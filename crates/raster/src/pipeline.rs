@@ -9,7 +9,7 @@ use crate::layout::VertexLayout;
 use crate::state::{ColorTarget, DepthStencil, PipelineState, StencilTest};
 
 /// All that is known of a draw when it is compiled. Emit its routines before drawing with it.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Pipeline {
     pub(crate) state: PipelineState,
     /// Those that the vertex shader reads, by location.

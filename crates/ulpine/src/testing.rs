@@ -22,6 +22,11 @@ impl Options {
         Self { drop_zeros, ..self }
     }
 
+    /// Compiles a routine for the states of its images as soon as it meets them, instead of once it has been busy.
+    pub fn tailor_at_once(self) -> Self {
+        Self { tailor_at_once: true, ..self }
+    }
+
     /// Sets the lanes of a batch, a power of two, where the back end and subgroups allow.
     pub fn lanes(self, lanes: u32) -> Self {
         Self { lanes: Some(lanes), ..self }

@@ -4,7 +4,7 @@ use ulpine_cranelift::Machine;
 use ulpine_ir::{Code, Function, Target};
 use ulpine_x86::Isa;
 
-/// A back end that can run here.
+/// A back end.
 #[derive(Clone, Copy, Debug)]
 pub enum Backend {
     /// Cranelift, for this CPU.
@@ -23,6 +23,9 @@ pub fn machines() -> impl Iterator<Item = (Backend, u32)> {
 }
 
 impl Backend {
+    /// It need not be able to run here, and can still be [disassembled](Self::disassemble).
+    pub const WIDEST: Self = Self::X86(Isa::Avx512);
+
     /// The lanes of one register.
     pub fn lanes(self) -> u32 {
         match self {
@@ -47,7 +50,8 @@ impl Backend {
         }
     }
 
-    pub(crate) fn disassemble(self, function: &Function) -> String {
+    /// That code as text.
+    pub fn disassemble(self, function: &Function) -> String {
         match self {
             Backend::Cranelift => Machine::host().unwrap().list(function).unwrap().asm,
             Backend::X86(isa) => ulpine_x86::disassemble(function, isa).unwrap(),

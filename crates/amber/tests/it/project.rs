@@ -14,11 +14,17 @@ pub fn scripts() -> Vec<PathBuf> {
 #[test]
 fn all_pass_on_each_back_end() {
     let mut problems = Vec::new();
+    let mut with_images = scripts();
+    with_images.retain(|script| std::fs::read_to_string(script).unwrap().contains("image"));
     for backend in Backend::available() {
-        let runner = Runner { options: Options::new().backend(backend), ..Runner::default() };
-        runner.run_all(&scripts(), |outcome| {
-            problems.extend(outcome.verdict.problem().map(|_| format!("{backend}: {outcome}")));
-        });
+        let usual = Options::new().backend(backend);
+        for (way, options, scripts) in
+            [("", usual.clone(), &scripts()), (", tailored", usual.tailor_at_once(), &with_images)]
+        {
+            Runner { options, ..Runner::default() }.run_all(scripts, |outcome| {
+                problems.extend(outcome.verdict.problem().map(|_| format!("{backend}{way}: {outcome}")));
+            });
+        }
     }
     assert!(problems.is_empty(), "{}", problems.join("\n"));
 }

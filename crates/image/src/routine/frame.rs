@@ -83,16 +83,28 @@ pub(super) struct Arguments(pub Vec<(Argument, Vec<Value>)>);
 
 impl Arguments {
     pub fn read(b: &mut Builder, operation: Operation, group: Group) -> Self {
-        let mut rows = ARGUMENTS..;
-        let read = |(argument, components): (Argument, usize)| {
+        Self::from_fn(operation, |index, ty| group.read(b, ARGUMENTS + index as u32, ty))
+    }
+
+    /// From the values that a call would pass.
+    pub fn of(b: &mut Builder, operation: Operation, values: &[Value]) -> Self {
+        Self::from_fn(
+            operation,
+            |index, ty| if b.type_of(values[index]) == ty { values[index] } else { b.bitcast(values[index]) },
+        )
+    }
+
+    fn from_fn(operation: Operation, mut component: impl FnMut(usize, Type) -> Value) -> Self {
+        let mut indices = 0..;
+        let argument = |(argument, components): (Argument, usize)| {
             let ty = match argument {
                 Argument::Coordinate if operation.uses_sampler() => Type::F32,
                 Argument::Reference | Argument::Lod | Argument::Gradient | Argument::MinLod => Type::F32,
                 _ => Type::I32,
             };
-            (argument, rows.by_ref().take(components).map(|row| group.read(b, row, ty)).collect())
+            (argument, indices.by_ref().take(components).map(|index| component(index, ty)).collect())
         };
-        Self(operation.arguments().map(read).collect())
+        Self(operation.arguments().map(argument).collect())
     }
 
     /// The components of an operand; none if it is absent.

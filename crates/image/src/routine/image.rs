@@ -14,6 +14,8 @@ use crate::{Aspect, ImageState, Swizzle};
 #[derive(Clone, Copy)]
 pub(super) struct Image {
     descriptor: Value,
+    /// The address of the [`Sampler`](crate::Sampler) that it is used with.
+    pub sampler: Value,
     pub state: ImageState,
     pub frame: Frame,
 }
@@ -31,8 +33,13 @@ pub(super) struct Level {
 }
 
 impl Image {
+    /// That of a routine's parameters.
     pub fn new(b: &mut Builder, state: ImageState, frame: Frame) -> Self {
-        Self { descriptor: b.param(1), state, frame }
+        Self::at([b.param(1), b.param(2)], state, frame)
+    }
+
+    pub fn at([descriptor, sampler]: [Value; 2], state: ImageState, frame: Frame) -> Self {
+        Self { descriptor, sampler, state, frame }
     }
 
     pub fn level_count(self, b: &mut Builder) -> Value {

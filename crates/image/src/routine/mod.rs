@@ -16,6 +16,7 @@ mod floats;
 mod footprint;
 mod frame;
 mod image;
+mod inline;
 mod lod;
 mod ruler;
 mod sample;
@@ -27,6 +28,7 @@ use crate::descriptor::Memory;
 use crate::{Access, Argument, Aspect, Filter, Lod, RoutineKey, query};
 use frame::{Arguments, Group};
 use image::Image;
+pub use inline::{inline, inline_size};
 use sampling::Sampling;
 
 /// The routine for `key`, not yet optimised, for a caller with this `frame` and at least the lanes of `target`.

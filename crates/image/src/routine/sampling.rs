@@ -35,8 +35,7 @@ impl<'a> Sampling<'a> {
 
     /// A field of the [`Sampler`](crate::Sampler).
     pub fn setting(&self, b: &mut Builder, ty: Type, offset: usize) -> Value {
-        let sampler = b.param(2);
-        b.field(ty, sampler, offset)
+        b.field(ty, self.image.sampler, offset)
     }
 
     pub fn is_seamless_cube(&self) -> bool {

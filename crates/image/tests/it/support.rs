@@ -3,11 +3,12 @@
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use fastrand::Rng;
-use ulpine_compare_backends::machines;
+use ulpine_compare_backends::{Backend, machines};
 use ulpine_image::{
-    Aspect, Format, ImageDescriptor, ImageLayout, Operation, Placement, RoutineKey, Sampler, States, Swizzle, routine,
+    Aspect, Format, ImageDescriptor, ImageLayout, Operation, Placement, RoutineKey, Sampler, States, Swizzle, inline,
+    inline_size, routine,
 };
-use ulpine_ir::{Frame, Settings, interpret, optimize};
+use ulpine_ir::{Alu, Builder, Frame, Function, Settings, Target, Type, interpret, optimize};
 
 use crate::reference::Color;
 
@@ -100,7 +101,7 @@ impl Texture {
 }
 
 /// Calls a routine, whose descriptor's memory must be alive, on the interpreter and on a back end and a width
-/// that its key picks. They must agree.
+/// that its key picks. They must agree, and so must the operation inline.
 #[allow(unsafe_code)]
 pub fn call(
     operation: Operation,
@@ -113,8 +114,7 @@ pub fn call(
     struct Scratch([Row; Frame::ROWS as usize]);
 
     assert_eq!(arguments.len(), operation.argument_count());
-    let states = States::of(image, sampler);
-    let key = RoutineKey { operation, image: states.image, sampler: states.sampler };
+    let key = States::of(image, sampler).key(operation);
     let (image, sampler) = (std::ptr::from_ref(image) as u64, std::ptr::from_ref(sampler) as u64);
     let run = |entry: &dyn Fn(*mut u8)| {
         let mut scratch = Scratch([active; Frame::ROWS as usize]);
@@ -134,11 +134,34 @@ pub fn call(
             run(&|frame| (code.entry)(frame, image, sampler, 0)),
         )
     };
-    for (expected, actual) in interpreted.iter().zip(&compiled) {
-        let agree = (0..LANES).all(|lane| active[lane] == 0 || same(expected[lane], actual[lane]));
-        assert!(agree, "{backend:?} gives {actual:x?}, not {expected:x?}, for {key:?}");
+    let inlined = inline_size(key).map(|_| {
+        let widest = optimize(shader_with(key, Backend::WIDEST.target(Target::MAX_LANES)), Settings::default());
+        assert!(Backend::WIDEST.disassemble(&widest).contains("ret"));
+        let code =
+            backend.compile(&optimize(shader_with(key, backend.target(LANES as u32)), Settings::default())).unwrap();
+        // SAFETY: as above.
+        run(&|frame| unsafe { (code.entry)(frame, image, sampler, 0) })
+    });
+    for (way, results) in [("called", &compiled), ("inline", inlined.as_ref().unwrap_or(&compiled))] {
+        for (expected, actual) in interpreted.iter().zip(results) {
+            let agree = (0..LANES).all(|lane| active[lane] == 0 || same(expected[lane], actual[lane]));
+            assert!(agree, "{backend:?} gives {actual:x?} {way}, not {expected:x?}, for {key:?}");
+        }
     }
     compiled
+}
+
+/// A function that is called like the routine, and has the operation inline under a diverging branch.
+fn shader_with(key: RoutineKey, target: Target) -> Function {
+    let mut b = Builder::new(target);
+    let (mask, descriptors) = (b.read_frame(0, &[Type::I32])[0], [b.param(1), b.param(2)]);
+    let arguments = b.read_frame(Operation::ARGUMENT_ROW, &vec![Type::I32; key.operation.argument_count()]);
+    let active = b.alu_imm(Alu::SLt, mask, 0);
+    b.when(active, |b| {
+        let results = inline(b, key, descriptors, &arguments, Type::I32);
+        b.write_frame(Operation::RESULT_ROW, &results);
+    });
+    b.finish()
 }
 
 /// Whether two results are equal but for a NaN's payload.

@@ -2,14 +2,17 @@
 //!
 //! It is a list of 16-byte entries: the push constants, then one for each resource of the shader's
 //! interface.
+#![allow(unsafe_code)]
 
 use std::marker::PhantomData;
+use std::ptr::with_exposed_provenance;
 
+use ulpine_image::States;
 use ulpine_spirv::Interface;
 
 use super::entry::{Entry, fault};
 use crate::run::address;
-use crate::{Bindings, Error, Resource, Result};
+use crate::{Bindings, Error, Resource, ResourceKind, Result};
 
 pub(crate) const ENTRY_BYTES: u32 = size_of::<Entry>() as u32;
 
@@ -51,6 +54,20 @@ impl<'a> Table<'a> {
             });
         }
         Ok(Self { entries, bindings: PhantomData })
+    }
+
+    /// Those of an image and a sampler, given as single resources of the interface that the table was made for.
+    pub(crate) fn states(&self, interface: &Interface, resources: [usize; 2]) -> States {
+        let [image, sampler] = resources.map(|resource| {
+            let is_buffer =
+                matches!(interface.resources[resource].kind, ResourceKind::UniformBuffer | ResourceKind::StorageBuffer);
+            assert!(!is_buffer && !is_array(&interface.resources[resource]));
+            self.entries[(entry_offset(interface, resource) / ENTRY_BYTES) as usize]
+        });
+        // SAFETY: such entries hold these addresses, which the bindings keep alive.
+        unsafe {
+            States::of(&*with_exposed_provenance(image[0] as usize), &*with_exposed_provenance(sampler[1] as usize))
+        }
     }
 
     /// The second argument of a shader's routine.

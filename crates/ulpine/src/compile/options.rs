@@ -79,6 +79,8 @@ pub struct Options {
     /// Whether no memory that the shader writes is also bound as a buffer that it only reads.
     pub(crate) disjoint: bool,
     pub(crate) lanes: Option<u32>,
+    /// Whether a routine is [tailored](super::Tailor) before its first run.
+    pub(crate) tailor_at_once: bool,
     #[cfg(feature = "testing")]
     pub(crate) interpret: Option<crate::testing::Interpret>,
 }
@@ -95,6 +97,7 @@ impl Default for Options {
             drop_zeros: true,
             disjoint: false,
             lanes: None,
+            tailor_at_once: false,
             #[cfg(feature = "testing")]
             interpret: None,
         }

@@ -72,7 +72,7 @@ impl Shader {
 fn stage_function(shader: &Shader, options: &Options) -> Result<(Function, Imports)> {
     match shader.stage() {
         Stage::Compute => {
-            compute::build(shader, &compute::usual_options(shader, options)).map(|built| (built.0, built.2))
+            compute::build(shader, &compute::usual_options(shader, options), &[]).map(|built| (built.0, built.2))
         }
         _ => draw::build_alone(shader, options),
     }

@@ -9,6 +9,7 @@ use super::fibers;
 use super::routine::Compiled;
 use super::wrapper::Row;
 use crate::bind::table::Table;
+use crate::compile::Kernel;
 use crate::run::{Stacks, Worker, address};
 use crate::{Bindings, Cancellation, ComputeRoutine, Error, Result, Threads};
 
@@ -97,8 +98,17 @@ impl<'a> Dispatch<'a> {
         self.run_ranges([workgroups].into_iter())
     }
 
-    fn run_ranges(&self, ranges: impl Iterator<Item = Range<u64>>) -> Result<()> {
-        let Compiled { kernel, shape, imports } = self.routine;
+    fn run_ranges(&self, mut ranges: impl Iterator<Item = Range<u64>>) -> Result<()> {
+        let Compiled { kernel, imports, tailor, .. } = self.routine;
+        let Some(tailor) = tailor else { return self.run_kernel(kernel, ranges) };
+        ranges.try_for_each(|range| {
+            tailor.choose(kernel, imports, &self.table, |kernel| self.run_kernel(kernel, [range].into_iter()))
+        })
+    }
+
+    /// `kernel` is the routine's own, or tailored to the table.
+    fn run_kernel(&self, kernel: &Kernel, ranges: impl Iterator<Item = Range<u64>>) -> Result<()> {
+        let Compiled { shape, imports, .. } = self.routine;
         let interface = imports.shader().interface();
         let shared_bytes = interface.workgroup_bytes as usize;
         let (flag, table) = (self.cancellation.address(), self.table.address());

@@ -1,12 +1,13 @@
 //! A compute shader as callable code.
 
 use std::sync::{Arc, OnceLock};
+use std::time::Instant;
 
 use super::shape::Shape;
 use super::wrapper;
 use crate::bind::overlap;
-use crate::compile::Kernel;
-use crate::host::Imports;
+use crate::compile::{Kernel, Tailor};
+use crate::host::{Imports, Known};
 use crate::run::{on_own_stack, with_default_float_mode};
 use crate::{Bindings, Options, Result, Shader};
 
@@ -29,6 +30,7 @@ pub(super) struct Compiled {
     pub kernel: Kernel,
     pub shape: Shape,
     pub imports: Imports,
+    pub tailor: Option<Box<Tailor>>,
 }
 
 impl ComputeRoutine {
@@ -42,6 +44,12 @@ impl ComputeRoutine {
     /// The shader that it was compiled from.
     pub fn shader(&self) -> &Shader {
         self.0.usual.imports.shader()
+    }
+
+    /// For how many sets of image states it has been compiled again.
+    #[cfg(feature = "testing")]
+    pub fn times_tailored(&self) -> usize {
+        self.0.usual.tailor.as_ref().map_or(0, |tailor| tailor.count())
     }
 
     pub(super) fn for_bindings(&self, bindings: &Bindings<'_>) -> Result<&Compiled> {
@@ -65,10 +73,19 @@ pub(crate) fn usual_options(shader: &Shader, options: &Options) -> Options {
 
 impl Compiled {
     fn new(shader: &Shader, options: &Options) -> Result<Self> {
-        with_default_float_mode(|| {
-            let (function, shape, imports) = wrapper::build(shader, options)?;
-            let name = format!("compute:{}", shader.name());
-            Ok(Self { kernel: Kernel::compile(&name, function, options)?, shape, imports })
-        })
+        let start = Instant::now();
+        let (kernel, shape, imports) = compile("compute", shader, options, &[])?;
+        let (shader, kept) = (shader.clone(), options.clone());
+        let tailor = Tailor::new(&imports, options, start, move |known| {
+            compile("tailored compute", &shader, &kept, known).map(|(kernel, _, imports)| (kernel, imports))
+        });
+        Ok(Self { kernel, shape, imports, tailor })
     }
+}
+
+fn compile(stage: &str, shader: &Shader, options: &Options, known: &Known) -> Result<(Kernel, Shape, Imports)> {
+    with_default_float_mode(|| {
+        let (function, shape, imports) = wrapper::build(shader, options, known)?;
+        Ok((Kernel::compile(&format!("{stage}:{}", shader.name()), function, options)?, shape, imports))
+    })
 }

@@ -8,7 +8,7 @@ use ulpine_spirv::BuiltIn;
 use super::fibers;
 use super::ids::Ids;
 use super::shape::Shape;
-use crate::host::{self, Imports};
+use crate::host::{self, Imports, Known};
 use crate::{Options, Result, Shader, Stage};
 
 /// The third argument of the routine: some workgroups that are neighbours along x.
@@ -30,7 +30,7 @@ pub(super) struct Row {
     pub shared: u64,
 }
 
-pub(crate) fn build(shader: &Shader, options: &Options) -> Result<(Function, Shape, Imports)> {
+pub(crate) fn build(shader: &Shader, options: &Options, known: &Known) -> Result<(Function, Shape, Imports)> {
     shader.require_stage(Stage::Compute)?;
     let mut builder = options.builder(Some(shader))?;
     let b = &mut builder;
@@ -47,7 +47,7 @@ pub(crate) fn build(shader: &Shader, options: &Options) -> Result<(Function, Sha
         let ids = Ids::new(b, shape, [x, y, z], start);
         let occupied = occupied_lanes(b, shape, &ids, end);
         let mut stage = Compute { ids, shape, workgroup_bytes: shader.workgroup_bytes() };
-        b.try_when(occupied, |b| host::emit(b, shader, options, &mut stage)).map(|(_, imports)| imports)
+        b.try_when(occupied, |b| host::emit(b, shader, options, known, &mut stage)).map(|(_, imports)| imports)
     };
     let [zero, one, packed] = [0, 1, shape.packed].map(|number| b.u32(number));
     let imports = if shape.fibers {

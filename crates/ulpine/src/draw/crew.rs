@@ -6,6 +6,7 @@ use std::sync::{Arc, LazyLock, OnceLock};
 
 use ulpine_raster::{Callee, Frame, Helper, Runner, Sources, Stopped, Work};
 
+use super::routine::Compiled;
 use super::{DrawState, GraphicsRoutine};
 use crate::bind::table::Table;
 use crate::compile::{Kernel, Recent};
@@ -28,6 +29,18 @@ impl<'a> Bound<'a> {
         let tables =
             unsafe { std::mem::transmute::<[Option<Table<'_>>; 2], [Option<Table<'a>>; 2]>([table(0)?, table(1)?]) };
         Ok(Self { routine: routine.clone(), tables, _bindings: bindings.clone() })
+    }
+
+    /// Gives `call` the routine of the first or the second stage, and the address of its table.
+    fn run<T>(&self, stage: usize, call: impl FnOnce(&Kernel, u64) -> T) -> T {
+        let Compiled { kernels, imports, tailor, .. } = &*self.routine.0;
+        let kernel = kernels[stage].as_ref().expect("the pipeline has emitted this stage");
+        match (&self.tables[stage], &imports[stage], tailor) {
+            (Some(table), Some(imports), Some(tailor)) if stage == 1 => {
+                tailor.choose(kernel, imports, table, |kernel| call(kernel, table.address()))
+            }
+            (table, ..) => call(kernel, table.as_ref().map_or(0, Table::address)),
+        }
     }
 
     /// Checks a draw with it against a frame, as [`ulpine_raster::Draw::new`] does.
@@ -118,16 +131,14 @@ impl Hand<'_> {
 
 impl Runner for Hand<'_> {
     unsafe fn call(&mut self, callee: Callee, job: u64) -> Result<(), Stopped> {
-        let Routines { draws, helpers, .. } = self.routines;
-        let of_stage = |draw: &'_ Bound<'_>, stage: usize| draw.tables[stage].as_ref().map_or(0, Table::address);
-        let (kernel, table) = match callee {
-            Callee::Vertex(handle) => (draws[handle].routine.0.kernels[0].as_ref(), of_stage(&draws[handle], 0)),
-            Callee::Fragment(handle) => (draws[handle].routine.0.kernels[1].as_ref(), of_stage(&draws[handle], 1)),
-            Callee::Helper(index) => (Some(&*helpers[index]), 0),
+        let (Routines { draws, helpers, .. }, flag) = (self.routines, self.cancellation.address());
+        // SAFETY: each routine takes a flag and the table that it comes with; the caller vouches for the job.
+        let mut call = |kernel: &Kernel, table| unsafe { self.worker.call(kernel, flag, table, job) };
+        let result = match callee {
+            Callee::Vertex(handle) => draws[handle].run(0, call),
+            Callee::Fragment(handle) => draws[handle].run(1, call),
+            Callee::Helper(index) => call(&helpers[index], 0),
         };
-        let kernel = kernel.expect("the pipeline has emitted this stage");
-        // SAFETY: the routine takes a flag and this table; the caller vouches for the job.
-        let result = unsafe { self.worker.call(kernel, self.cancellation.address(), table, job) };
         self.keep(result)?;
         self.check()
     }

@@ -1,14 +1,15 @@
 //! A pair of shaders and their state as callable code.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use ulpine_ir::{Builder, Function, Value};
 use ulpine_raster::{Inputs, Pipeline, Program, Stopped};
 use ulpine_spirv::{BuiltIn, Point, Subpass};
 
 use super::PipelineState;
-use crate::compile::Kernel;
-use crate::host::{self, Imports};
+use crate::compile::{Kernel, Tailor};
+use crate::host::{self, Imports, Known};
 use crate::run::with_default_float_mode;
 use crate::{Options, Result, Shader, Stage, Varying};
 
@@ -24,6 +25,8 @@ pub(super) struct Compiled {
     pub kernels: [Option<Kernel>; 2],
     /// Of the stages that have a shader.
     pub imports: [Option<Imports>; 2],
+    /// Of the fragment stage.
+    pub tailor: Option<Box<Tailor>>,
 }
 
 impl GraphicsRoutine {
@@ -60,34 +63,55 @@ impl GraphicsRoutine {
         vertex.map_or(Ok(()), |shader| shader.require_stage(Stage::Vertex))?;
         fragment.map_or(Ok(()), |shader| shader.require_stage(Stage::Fragment))?;
         let mut pipeline = Pipeline::new(vertex.map(Shader::interface), fragment.map(Shader::interface), state)?;
-        let mut compile = |stage: &str, shader: Option<&Shader>| -> Result<_> {
-            let (function, imports) = emit(&mut pipeline, shader, options)?;
-            let name = format!("{stage}:{}", shader.map_or("none", Shader::name));
-            Ok((Some(Kernel::compile(&name, function, options)?), imports))
-        };
-        let (first, second) = with_default_float_mode(|| -> Result<_> {
-            let first = if vertex.is_some() { compile("vertex", vertex)? } else { (None, None) };
-            Ok((first, compile("fragment", fragment)?))
-        })?;
-        let (kernels, imports) = ([first.0, second.0], [first.1, second.1]);
-        Ok(Self(Arc::new(Compiled { pipeline: Arc::new(pipeline), kernels, imports })))
+        let first = vertex.map(|_| compile(&mut pipeline, "vertex", vertex, options, &[])).transpose()?.unzip();
+        let start = Instant::now();
+        let second = compile(&mut pipeline, "fragment", fragment, options, &[])?;
+        let tailor = second.1.as_ref().and_then(|imports| {
+            let (pipeline, shader, kept) = (pipeline.clone(), imports.shader().clone(), options.clone());
+            Tailor::new(imports, options, start, move |known| {
+                let (kernel, imports) =
+                    compile(&mut pipeline.clone(), "tailored fragment", Some(&shader), &kept, known)?;
+                Ok((kernel, imports.expect("there is a shader")))
+            })
+        });
+        let (kernels, imports) = ([first.0, Some(second.0)], [first.1.flatten(), second.1]);
+        Ok(Self(Arc::new(Compiled { pipeline: Arc::new(pipeline), kernels, imports, tailor })))
     }
+}
+
+fn compile(
+    pipeline: &mut Pipeline,
+    stage: &str,
+    shader: Option<&Shader>,
+    options: &Options,
+    known: &Known,
+) -> Result<(Kernel, Option<Imports>)> {
+    with_default_float_mode(|| {
+        let (function, imports) = emit(pipeline, shader, options, known)?;
+        let name = format!("{stage}:{}", shader.map_or("none", Shader::name));
+        Ok((Kernel::compile(&name, function, options)?, imports))
+    })
 }
 
 /// The routine of a vertex or fragment shader alone, in a state that leaves none of its work unused.
 pub(crate) fn build_alone(shader: &Shader, options: &Options) -> Result<(Function, Imports)> {
-    let (function, imports) = emit(&mut Pipeline::alone(shader.interface()), Some(shader), options)?;
+    let (function, imports) = emit(&mut Pipeline::alone(shader.interface()), Some(shader), options, &[])?;
     Ok((function, imports.expect("there is a shader")))
 }
 
 /// The routine of the shader's stage, or without a shader that of the fragment stage.
-fn emit(pipeline: &mut Pipeline, shader: Option<&Shader>, options: &Options) -> Result<(Function, Option<Imports>)> {
+fn emit(
+    pipeline: &mut Pipeline,
+    shader: Option<&Shader>,
+    options: &Options,
+    known: &Known,
+) -> Result<(Function, Option<Imports>)> {
     let (b, size, mut outcome) = (options.builder(shader)?, options.subgroup_size, None);
     let function = match shader {
         None => pipeline.emit_fragment(b, size, None),
         Some(shader) => {
             let program: &mut Program<'_> = &mut |b, inputs| {
-                let (outputs, imports) = match host::emit(b, shader, options, &mut Fixed(inputs)) {
+                let (outputs, imports) = match host::emit(b, shader, options, known, &mut Fixed(inputs)) {
                     Ok((outputs, imports)) => (Ok(outputs), Ok(imports)),
                     Err(error) => (Err(Stopped), Err(error)),
                 };

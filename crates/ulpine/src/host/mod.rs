@@ -4,11 +4,12 @@
 
 mod sampling;
 
+use std::collections::BTreeSet;
 use std::hash::BuildHasher;
 use std::sync::Arc;
 
 use rustc_hash::FxBuildHasher;
-use ulpine_image::Operation;
+use ulpine_image::{Operation, States};
 use ulpine_ir::{Access, Alu, Builder, Memory, Type, Value};
 use ulpine_spirv::{BuiltIn, Check, Descriptor, Host, Interface, Lowered, Outputs, Point, Settings, Subpass, Varying};
 
@@ -41,11 +42,20 @@ pub(crate) trait Stage {
     fn barrier(&mut self, _: &mut Builder) {}
 }
 
+/// The numbers of the resources that give an instruction its image and its sampler.
+pub(crate) type Pair = [usize; 2];
+
+/// The states that code may take for granted.
+pub(crate) type Known = [(Pair, States)];
+
 /// What the code of an emitted shader refers to. It must live as long as that code can run.
 #[derive(Debug)]
 pub(crate) struct Imports {
     shader: Shader,
-    _sites: Vec<Arc<Site>>,
+    /// One for each instruction that calls.
+    sites: Vec<Arc<Site>>,
+    /// Those of the sites that are not in arrays, each once.
+    pairs: Vec<Pair>,
     _checks: Option<Checks>,
     lowered: Vec<Lowered>,
 }
@@ -62,6 +72,34 @@ impl Imports {
     pub(crate) fn bind<'a>(&'a self, bindings: &'a Bindings<'a>) -> Result<Table<'a>> {
         Table::new(self.shader.interface(), bindings)
     }
+
+    /// The images and samplers that stay the same through a run.
+    pub(crate) fn pairs(&self) -> &[Pair] {
+        &self.pairs
+    }
+
+    /// Those of the [`pairs`](Self::pairs), in a table that [`bind`](Self::bind) has made.
+    pub(crate) fn states(&self, table: &Table<'_>) -> impl Iterator<Item = States> {
+        self.pairs.iter().map(|&pair| table.states(self.shader.interface(), pair))
+    }
+
+    /// Those of these [`states`](Self::states) with which to [`emit`] the shader again, so that it has samples inline
+    /// but stays of a size that compiles quickly. The pairs that add the least come first.
+    pub(crate) fn worth_knowing(&self, states: &[States]) -> Vec<(Pair, States)> {
+        const MOST_GROWTH: usize = 320;
+        let growth = |&(pair, states): &(Pair, States)| -> usize {
+            let sites = self.sites.iter().filter(|site| site.resources == pair);
+            sites.filter_map(|site| ulpine_image::inline_size(states.key(site.operation))).sum()
+        };
+        let mut known: Vec<_> = self.pairs.iter().copied().zip(states.iter().copied()).collect();
+        known.sort_by_cached_key(growth);
+        let mut total = 0;
+        known.retain(|known| {
+            total += growth(known);
+            (1..=MOST_GROWTH).contains(&total)
+        });
+        known
+    }
 }
 
 /// Emits the shader's body for one batch of lanes. After an error the builder is of no use.
@@ -69,6 +107,7 @@ pub(crate) fn emit(
     b: &mut Builder,
     shader: &Shader,
     options: &Options,
+    known: &Known,
     stage: &mut dyn Stage,
 ) -> Result<(Outputs, Imports)> {
     let precision = match options.precision {
@@ -86,10 +125,13 @@ pub(crate) fn emit(
     });
     // Image routines check nothing, and are shared by all shaders.
     let options = &Options { checker: None, ..options.clone() };
-    let mut host = Resources { interface: shader.interface(), options, stage, sites: Vec::new(), checks };
+    let mut host = Resources { interface: shader.interface(), options, known, stage, sites: Vec::new(), checks };
     let mut outputs = shader.front().emit(b, &mut host, &settings).map_err(Error::front_end)?;
     let lowered = std::mem::take(&mut outputs.lowered);
-    Ok((outputs, Imports { shader: shader.clone(), _sites: host.sites, _checks: host.checks, lowered }))
+    let is_single = |resource: usize| !table::is_array(&shader.resources()[resource]);
+    let pairs: BTreeSet<Pair> = host.sites.iter().map(|site| site.resources).collect();
+    let pairs = pairs.into_iter().filter(|pair| pair.map(is_single) == [true; 2]).collect();
+    Ok((outputs, Imports { shader: shader.clone(), sites: host.sites, pairs, _checks: host.checks, lowered }))
 }
 
 /// What a checker's report calls each lane.
@@ -109,6 +151,7 @@ fn invocation(b: &mut Builder, shader: &Shader, stage: &mut dyn Stage) -> [Value
 struct Resources<'a> {
     interface: &'a Interface,
     options: &'a Options,
+    known: &'a Known,
     stage: &'a mut dyn Stage,
     sites: Vec<Arc<Site>>,
     checks: Option<Checks>,
@@ -134,13 +177,10 @@ impl Resources<'_> {
     }
 
     /// Instructions that do the same to the same resources share their cache of routines.
-    fn site(&mut self, b: &Builder, operation: Operation, resources: [usize; 2]) -> Arc<Site> {
-        let mut recent = self.sites.iter().rev().take(64);
-        if let Some(site) = recent.find(|site| site.serves(operation, resources)) {
-            return site.clone();
-        }
-        let site = Site::new(operation, resources, b.target(), self.options);
-        self.sites.push_mut(Arc::new(site)).clone()
+    fn site(&mut self, b: &Builder, operation: Operation, resources: Pair) -> Arc<Site> {
+        let shared = self.sites.iter().rev().take(64).find(|site| site.serves(operation, resources)).cloned();
+        let site = shared.unwrap_or_else(|| Arc::new(Site::new(operation, resources, b.target(), self.options)));
+        self.sites.push_mut(site).clone()
     }
 }
 
@@ -196,14 +236,18 @@ impl Host for Resources<'_> {
     ) -> Vec<Value> {
         // Every image's entry has a sampler too, if only the default one.
         let sampler = sampler.unwrap_or(image);
-        let site = self.site(b, operation, [image.resource, sampler.resource]);
+        let pair = [image.resource, sampler.resource];
         let ty = if operation.uses_sampler() { Type::F32 } else { Type::I32 };
         let results = vec![ty; operation.result_count()];
         b.for_each_distinct(&[image.element, sampler.element], &results, |b, elements| {
             let image = self.word(b, Type::I64, Descriptor { element: elements[0], ..image }, 0);
             ulpine_image::query(b, operation, image, arguments).unwrap_or_else(|| {
                 let sampler = self.word(b, Type::I64, Descriptor { element: elements[1], ..sampler }, 1);
-                site.emit_call(b, image, sampler, arguments, &results)
+                let key = self.known.iter().find(|known| known.0 == pair).map(|known| known.1.key(operation));
+                match key.filter(|&key| ulpine_image::inline_size(key).is_some()) {
+                    Some(key) => ulpine_image::inline(b, key, [image, sampler], arguments, ty),
+                    None => self.site(b, operation, pair).emit_call(b, image, sampler, arguments, &results),
+                }
             })
         })
     }

@@ -11,9 +11,10 @@ use std::sync::atomic::{AtomicPtr, Ordering::Release};
 use std::sync::{Arc, LazyLock, OnceLock};
 
 use rustc_hash::FxBuildHasher;
-use ulpine_image::{ImageDescriptor, Operation, RoutineKey, SamplerState, States};
+use ulpine_image::{ImageDescriptor, Operation, RoutineKey, States};
 use ulpine_ir::{Alu, Builder, Entry, Frame, Target, Type, Value};
 
+use super::Pair;
 use crate::compile::{Kernel, Recent};
 use crate::run::{address, aside};
 use crate::{Error, ErrorKind, Options, Result, Sampler};
@@ -22,8 +23,8 @@ static SHARED: LazyLock<Recent<(RoutineKey, Target, Options), Arc<Kernel>>> = La
 
 #[derive(Debug)]
 pub(super) struct Site {
-    operation: Operation,
-    resources: [usize; 2],
+    pub operation: Operation,
+    pub resources: Pair,
     target: Target,
     options: Options,
     root: OnceLock<Node>,
@@ -51,12 +52,12 @@ struct Node {
 }
 
 impl Site {
-    pub fn new(operation: Operation, resources: [usize; 2], target: Target, options: &Options) -> Self {
+    pub fn new(operation: Operation, resources: Pair, target: Target, options: &Options) -> Self {
         let shortcut = AtomicPtr::new(ptr::from_ref(&*NO_SHORTCUT).cast_mut());
         Self { operation, resources, target, options: options.clone(), root: OnceLock::new(), shortcut }
     }
 
-    pub fn serves(&self, operation: Operation, resources: [usize; 2]) -> bool {
+    pub fn serves(&self, operation: Operation, resources: Pair) -> bool {
         (self.operation, self.resources) == (operation, resources)
     }
 
@@ -106,8 +107,7 @@ impl Site {
     /// After a failure the slot stays empty, for the next run to try again.
     #[cold]
     fn fill<'s>(&self, slot: &'s OnceLock<Node>, states: States) -> Option<&'s Node> {
-        let sampler = if self.operation.uses_sampler() { states.sampler } else { SamplerState::default() };
-        let key = RoutineKey { operation: self.operation, image: states.image, sampler };
+        let key = states.key(self.operation);
         let kernel = aside(|| SHARED.get_or_make((key, self.target, self.options.clone()), || self.compile(&key)))?;
         let shortcut = Shortcut { states, entry: kernel.entry().unwrap_or(trampoline) };
         Some(slot.get_or_init(|| Node { shortcut, kernel, children: Box::default() }))

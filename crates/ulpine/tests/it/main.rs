@@ -13,3 +13,4 @@ mod draw;
 mod half;
 mod images;
 mod support;
+mod tailoring;
