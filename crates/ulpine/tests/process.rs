@@ -88,9 +88,10 @@ fn the_child_of_a_fork_has_threads() {
     if without_memory(|| ()).is_none() {
         return;
     }
-    // Neither workgroup ends until the other has begun.
-    let routine =
-        routine("void main() { data[gl_WorkGroupID.x] = 1; while (data[0] + data[1] < 2) {} }", Backend::Auto);
+    // Neither workgroup ends until the other has begun, and they are too large to share a batch.
+    let text = "layout(local_size_x = 64) in;
+        void main() { atomicOr(data[0], 1u << gl_WorkGroupID.x); while (atomicOr(data[0], 0) != 3) {} }";
+    let routine = routine(text, Backend::Auto);
     let threads = Threads::new(2).unwrap();
     let meet = || {
         let (mut data, mut bindings) = ([0; 8], Bindings::new());
