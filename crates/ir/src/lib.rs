@@ -40,6 +40,6 @@ pub use frame::Frame;
 pub use function::{Function, Inst, SideTable, Table, Target, Type, Value};
 pub use interpret::interpret;
 pub use op::{Access, Alu, Op};
-pub use passes::{Settings, lower_only, optimize};
+pub use passes::{Settings, Unrolling, lower_only, optimize, optimize_like};
 pub use runtime::{Atomic, Helper};
 pub use verify::{verify, verify_final};

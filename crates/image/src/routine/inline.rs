@@ -52,9 +52,10 @@ pub fn inline(b: &mut Builder, key: RoutineKey, descriptors: [Value; 2], argumen
     color[..key.operation.result_count()].iter().map(result).collect()
 }
 
-/// Hides that a component is constant. The optimiser might otherwise drop a sum with zero that it keeps after a call.
+/// Hides that a component is constant, or which bits of an integer are. The optimiser might otherwise find a zero,
+/// and drop a product with it that it keeps after a call.
 fn conceal(b: &mut Builder, image: Image, component: Value) -> Value {
-    if b.as_constant(component).is_none() {
+    if b.type_of(component) == Type::F32 && b.as_constant(component).is_none() {
         return component;
     }
     let (bits, samples) = (b.to_bits(component), image.samples(b));

@@ -23,6 +23,8 @@ mod tabulate;
 mod unroll;
 mod zeros;
 
+pub use unroll::Unrolling;
+
 use crate::{Function, Op, verify, verify_final};
 
 /// What the optimiser may do.
@@ -45,7 +47,15 @@ const COPIES_OF_COPIES: usize = 8;
 
 /// Brings a function to the final form.
 pub fn optimize(function: Function, settings: Settings) -> Function {
-    let mut p = Pipeline::new(function);
+    optimize_like(function, settings, None).0
+}
+
+/// [`optimize`], which also tells which loops it has unrolled, and tries to unroll those that `model` names.
+///
+/// Unrolling makes constants, and so decides which zeros are dropped. Two forms of one shader give the same bits
+/// only if they agree in it.
+pub fn optimize_like(function: Function, settings: Settings, model: Option<&Unrolling>) -> (Function, Unrolling) {
+    let (mut p, mut unrolling) = (Pipeline::new(function), Unrolling::default());
 
     for _ in 0..COPIES_OF_COPIES {
         if !p.run("copies", copies::run) {
@@ -56,7 +66,7 @@ pub fn optimize(function: Function, settings: Settings) -> Function {
     // Find every constant, since what follows chooses its code by them.
     p.run("ssa", ssa::run);
     for _ in 0..ROUNDS {
-        if !(p.run("unroll", unroll::run) | p.run("ssa", ssa::run)) {
+        if !(p.run("unroll", |function| unroll::run(function, &mut unrolling, model)) | p.run("ssa", ssa::run)) {
             break;
         }
     }
@@ -86,7 +96,7 @@ pub fn optimize(function: Function, settings: Settings) -> Function {
     if cfg!(debug_assertions) {
         p.check("all passes", verify_final);
     }
-    p.function
+    (p.function, unrolling)
 }
 
 /// Lowers the transcendental functions and does nothing else, so that the interpreter can run a
@@ -94,9 +104,6 @@ pub fn optimize(function: Function, settings: Settings) -> Function {
 pub fn lower_only(function: Function) -> Function {
     math::lower(&function).unwrap_or(function)
 }
-
-/// A pass returns the new function, or `None` if it found nothing to do.
-type Pass = fn(&Function) -> Option<Function>;
 
 struct Pipeline {
     function: Function,
@@ -110,8 +117,8 @@ impl Pipeline {
         pipeline
     }
 
-    /// Runs a pass and sweeps up after it. Returns whether it changed anything.
-    fn run(&mut self, name: &str, pass: Pass) -> bool {
+    /// Runs a pass, which gives `None` if it finds nothing to do, and sweeps up. Returns whether it changed anything.
+    fn run(&mut self, name: &str, pass: impl FnOnce(&Function) -> Option<Function>) -> bool {
         let Some(changed) = pass(&self.function) else { return false };
         self.function = changed;
         dead_code::run(&mut self.function);

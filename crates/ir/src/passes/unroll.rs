@@ -22,13 +22,27 @@ const FEW_TURNS_BUDGET: usize = 400;
 /// into memory of a known size, which frees them from arithmetic.
 const ARRAY_BUDGET: usize = 640;
 
-pub(super) fn run(function: &Function) -> Option<Function> {
+/// For each loop that was considered, in order, whether it was unrolled.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Unrolling(Vec<bool>);
+
+/// Adds its choices to `made`. With a `model`, it repeats those in place of weighing the code.
+pub(super) fn run(function: &Function, made: &mut Unrolling, model: Option<&Unrolling>) -> Option<Function> {
     let regions = Regions::new(function);
     let mut trial = Trial { function, regions: &regions, known: SideTable::new(function, None) };
     let loops: Vec<Value> = function.iter().filter(|(_, inst)| inst.op == Op::Loop).map(|(value, _)| value).collect();
     let innermost = |i: usize| loops.get(i + 1).is_none_or(|&next| regions.position(next) > regions.end(loops[i]));
+    let mut choose = |region: Value| {
+        let turns = match model.map(|model| model.0.get(made.0.len())) {
+            None => trial.turns(region, true),
+            Some(Some(true)) => trial.turns(region, false),
+            Some(_) => None,
+        };
+        made.0.push(turns.is_some());
+        Some((region, turns?))
+    };
     let chosen: Vec<(Value, usize)> =
-        (0..loops.len()).filter(|&i| innermost(i)).filter_map(|i| Some((loops[i], trial.turns(loops[i])?))).collect();
+        (0..loops.len()).filter(|&i| innermost(i)).filter_map(|i| choose(loops[i])).collect();
     if chosen.is_empty() {
         return None;
     }
@@ -65,8 +79,8 @@ struct Size {
 }
 
 impl Trial<'_> {
-    /// How many copies of the body replace the loop, if they are worth it.
-    fn turns(&mut self, region: Value) -> Option<usize> {
+    /// How many copies of the body replace the loop, if there are few and, where it `has_budget`, they are worth it.
+    fn turns(&mut self, region: Value, has_budget: bool) -> Option<usize> {
         let mut size = Size::default();
         let mut carried: Vec<_> = self.function[region].args.iter().map(|&arg| self.function.constant(arg)).collect();
         for turns in 1..=MAX_TURNS {
@@ -79,7 +93,7 @@ impl Trial<'_> {
             };
             match next {
                 None if turns == 1 => return Some(1),
-                _ if size.cost > budget => return None,
+                _ if has_budget && size.cost > budget => return None,
                 None => return Some(turns),
                 Some(next) => carried = next,
             }

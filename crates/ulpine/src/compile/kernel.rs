@@ -1,7 +1,7 @@
 //! A function of the lane IR, optimised and made callable.
 #![allow(unsafe_code)]
 
-use ulpine_ir::{Builder, Code, Entry, Function, Settings, Target};
+use ulpine_ir::{Builder, Code, Entry, Function, Settings, Target, Unrolling};
 
 use super::machine::Machine;
 use super::perf_map;
@@ -15,6 +15,7 @@ use crate::{Error, Options, Result, Shader};
 pub(crate) struct Kernel {
     body: Body,
     scratch_size: usize,
+    pub(super) unrolling: Unrolling,
 }
 
 #[derive(Debug)]
@@ -27,21 +28,31 @@ enum Body {
 impl Kernel {
     /// `name` is what a profiler shows.
     pub(crate) fn compile(name: &str, function: Function, options: &Options) -> Result<Self> {
+        Self::compile_like(name, function, options, None)
+    }
+
+    /// The same, with the loops of a `model` unrolled where that can be done.
+    pub(super) fn compile_like(
+        name: &str,
+        function: Function,
+        options: &Options,
+        model: Option<&Unrolling>,
+    ) -> Result<Self> {
         if let Some(triple) = &options.triple {
             return Err(Error::argument(format!("code for {triple:?} can be listed, but not run")));
         }
-        let function = options.optimize(function);
+        let (function, unrolling) = options.optimize(function, model);
         let scratch_size = function.scratch_size().next_multiple_of(64) as usize;
         #[cfg(feature = "testing")]
         if options.interpret.is_some() {
-            return Ok(Self { body: Body::Interpreted(function), scratch_size });
+            return Ok(Self { body: Body::Interpreted(function), scratch_size, unrolling });
         }
         let code = Machine::new(options)?.compile(&function)?;
         if options.perf_map {
             // An entry point's name is the module's text, and must not start a line of its own in the map.
             perf_map::record(&format!("ulpine:{}", name.escape_debug()), code.entry as usize, code.size);
         }
-        Ok(Self { body: Body::Machine(code), scratch_size })
+        Ok(Self { body: Body::Machine(code), scratch_size, unrolling })
     }
 
     /// Its machine code, unless it is interpreted.
@@ -111,11 +122,11 @@ impl Options {
         Ok(machine.target(target.lanes.min(registers * machine.target(1).lanes)))
     }
 
-    pub(super) fn optimize(&self, function: Function) -> Function {
+    pub(super) fn optimize(&self, function: Function, model: Option<&Unrolling>) -> (Function, Unrolling) {
         #[cfg(feature = "testing")]
         if self.interpret == Some(Interpret::Unoptimized) {
-            return ulpine_ir::lower_only(function);
+            return (ulpine_ir::lower_only(function), Unrolling::default());
         }
-        ulpine_ir::optimize(function, Settings { drop_zeros: self.drop_zeros })
+        ulpine_ir::optimize_like(function, Settings { drop_zeros: self.drop_zeros }, model)
     }
 }

@@ -47,7 +47,7 @@ impl Shader {
         with_default_float_mode(|| {
             let machine = Machine::new(options)?;
             let (function, imports) = stage_function(self, options)?;
-            let function = options.optimize(function);
+            let (function, _) = options.optimize(function, None);
             match options.triple {
                 None => drop(machine.compile(&function)?),
                 Some(_) => drop(machine.list(&function, Listing::Asm)?),

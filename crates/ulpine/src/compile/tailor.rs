@@ -9,24 +9,26 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 
 use ulpine_image::States;
+use ulpine_ir::Function;
 
 use super::Kernel;
 use crate::bind::table::Table;
 use crate::host::{Imports, Known};
-use crate::run::on_own_stack;
+use crate::run::{on_own_stack, with_default_float_mode};
 use crate::{Options, Result};
 
 /// A routine is compiled again once it has run this many times as long as it took to compile. So a wasted attempt
-/// costs less than the time before it.
+/// costs about as much as the time before it, at worst.
 const PATIENCE: u64 = 4;
 /// How many sets of states a routine is timed with. Any further ones keep the first routine.
 const VARIANTS: usize = 8;
 
-/// Makes a routine that can stand in for the first wherever the states hold.
-type Compile = dyn Fn(&Known) -> Result<(Kernel, Imports)> + Send + Sync;
+/// Emits a routine that can stand in for the first wherever the states hold.
+type Emit = dyn Fn(&Options, &Known) -> Result<(Function, Imports)> + Send + Sync;
 
 pub(crate) struct Tailor {
-    compile: Box<Compile>,
+    emit: Box<Emit>,
+    options: Options,
     /// In nanoseconds.
     patience: u64,
     variants: [OnceLock<Variant>; VARIANTS],
@@ -39,7 +41,7 @@ struct Variant {
     /// The nanoseconds that the first routine has run with them.
     spent: AtomicU64,
     is_claimed: AtomicBool,
-    /// `None` inside if nothing is to be gained, or compiling has failed.
+    /// `None` inside if nothing is to be gained, or no equal of the first could be compiled.
     second: OnceLock<Option<(Kernel, Imports)>>,
 }
 
@@ -49,12 +51,14 @@ impl Tailor {
         imports: &Imports,
         options: &Options,
         start: Instant,
-        compile: impl Fn(&Known) -> Result<(Kernel, Imports)> + Send + Sync + 'static,
+        emit: impl Fn(&Options, &Known) -> Result<(Function, Imports)> + Send + Sync + 'static,
     ) -> Option<Box<Self>> {
         let patience = if options.tailor_at_once { 0 } else { PATIENCE * nanoseconds_since(start) };
         // A checker would report each finding once for each routine.
         let can_gain = !imports.pairs().is_empty() && options.checker.is_none();
-        can_gain.then(|| Box::new(Self { compile: Box::new(compile), patience, variants: Default::default() }))
+        can_gain.then(|| {
+            Box::new(Self { emit: Box::new(emit), options: options.clone(), patience, variants: Default::default() })
+        })
     }
 
     /// Gives `run` the best routine for a table of the `first`. The thread that finds the second due compiles it,
@@ -69,7 +73,7 @@ impl Tailor {
         let Some(variant) = self.variant(imports, table) else { return run(first) };
         let is_due = !variant.is_claimed.load(Relaxed) && variant.spent.load(Relaxed) >= self.patience;
         if is_due && !variant.is_claimed.swap(true, Relaxed) {
-            variant.second.get_or_init(|| self.compile(&imports.worth_knowing(&variant.states)));
+            variant.second.get_or_init(|| self.compile(first, &imports.worth_knowing(&variant.states)));
         }
         if let Some(second) = variant.second.get() {
             return run(second.as_ref().map_or(first, |(kernel, _)| kernel));
@@ -91,8 +95,16 @@ impl Tailor {
         self.variants.iter().map(|slot| slot.get_or_init(new)).find(|known| states().eq(known.states.iter().copied()))
     }
 
-    fn compile(&self, known: &Known) -> Option<(Kernel, Imports)> {
-        if known.is_empty() { None } else { on_own_stack(|| (self.compile)(known)).ok() }
+    fn compile(&self, first: &Kernel, known: &Known) -> Option<(Kernel, Imports)> {
+        if known.is_empty() {
+            return None;
+        }
+        let compile = || {
+            let (function, imports) = (self.emit)(&self.options, known)?;
+            let name = format!("tailored:{}", imports.shader().name());
+            Ok((Kernel::compile_like(&name, function, &self.options, Some(&first.unrolling))?, imports))
+        };
+        on_own_stack(|| with_default_float_mode(compile)).ok().filter(|(second, _)| second.unrolling == first.unrolling)
     }
 }
 

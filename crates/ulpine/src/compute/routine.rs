@@ -7,7 +7,7 @@ use super::shape::Shape;
 use super::wrapper;
 use crate::bind::overlap;
 use crate::compile::{Kernel, Tailor};
-use crate::host::{Imports, Known};
+use crate::host::Imports;
 use crate::run::{on_own_stack, with_default_float_mode};
 use crate::{Bindings, Options, Result, Shader};
 
@@ -74,18 +74,14 @@ pub(crate) fn usual_options(shader: &Shader, options: &Options) -> Options {
 impl Compiled {
     fn new(shader: &Shader, options: &Options) -> Result<Self> {
         let start = Instant::now();
-        let (kernel, shape, imports) = compile("compute", shader, options, &[])?;
-        let (shader, kept) = (shader.clone(), options.clone());
-        let tailor = Tailor::new(&imports, options, start, move |known| {
-            compile("tailored compute", &shader, &kept, known).map(|(kernel, _, imports)| (kernel, imports))
-        });
-        Ok(Self { kernel, shape, imports, tailor })
+        with_default_float_mode(|| {
+            let (function, shape, imports) = wrapper::build(shader, options, &[])?;
+            let kernel = Kernel::compile(&format!("compute:{}", shader.name()), function, options)?;
+            let shader = shader.clone();
+            let tailor = Tailor::new(&imports, options, start, move |options, known| {
+                wrapper::build(&shader, options, known).map(|(function, _, imports)| (function, imports))
+            });
+            Ok(Self { kernel, shape, imports, tailor })
+        })
     }
-}
-
-fn compile(stage: &str, shader: &Shader, options: &Options, known: &Known) -> Result<(Kernel, Shape, Imports)> {
-    with_default_float_mode(|| {
-        let (function, shape, imports) = wrapper::build(shader, options, known)?;
-        Ok((Kernel::compile(&format!("{stage}:{}", shader.name()), function, options)?, shape, imports))
-    })
 }

@@ -63,39 +63,39 @@ impl GraphicsRoutine {
         vertex.map_or(Ok(()), |shader| shader.require_stage(Stage::Vertex))?;
         fragment.map_or(Ok(()), |shader| shader.require_stage(Stage::Fragment))?;
         let mut pipeline = Pipeline::new(vertex.map(Shader::interface), fragment.map(Shader::interface), state)?;
-        let first = vertex.map(|_| compile(&mut pipeline, "vertex", vertex, options, &[])).transpose()?.unzip();
-        let start = Instant::now();
-        let second = compile(&mut pipeline, "fragment", fragment, options, &[])?;
+        let mut compile = |stage: &str, shader: Option<&Shader>| -> Result<_> {
+            let (function, imports) = emit(&mut pipeline, shader, options, &[])?;
+            let name = format!("{stage}:{}", shader.map_or("none", Shader::name));
+            Ok((Some(Kernel::compile(&name, function, options)?), imports))
+        };
+        let (first, start, second) = with_default_float_mode(|| -> Result<_> {
+            let first = if vertex.is_some() { compile("vertex", vertex)? } else { (None, None) };
+            Ok((first, Instant::now(), compile("fragment", fragment)?))
+        })?;
+        let pipeline = Arc::new(pipeline);
         let tailor = second.1.as_ref().and_then(|imports| {
-            let (pipeline, shader, kept) = (pipeline.clone(), imports.shader().clone(), options.clone());
-            Tailor::new(imports, options, start, move |known| {
-                let (kernel, imports) =
-                    compile(&mut pipeline.clone(), "tailored fragment", Some(&shader), &kept, known)?;
-                Ok((kernel, imports.expect("there is a shader")))
+            let (pipeline, shader) = (pipeline.clone(), imports.shader().clone());
+            Tailor::new(imports, options, start, move |options, known| {
+                emit_shader(Pipeline::clone(&pipeline), &shader, options, known)
             })
         });
-        let (kernels, imports) = ([first.0, Some(second.0)], [first.1.flatten(), second.1]);
-        Ok(Self(Arc::new(Compiled { pipeline: Arc::new(pipeline), kernels, imports, tailor })))
+        let (kernels, imports) = ([first.0, second.0], [first.1, second.1]);
+        Ok(Self(Arc::new(Compiled { pipeline, kernels, imports, tailor })))
     }
-}
-
-fn compile(
-    pipeline: &mut Pipeline,
-    stage: &str,
-    shader: Option<&Shader>,
-    options: &Options,
-    known: &Known,
-) -> Result<(Kernel, Option<Imports>)> {
-    with_default_float_mode(|| {
-        let (function, imports) = emit(pipeline, shader, options, known)?;
-        let name = format!("{stage}:{}", shader.map_or("none", Shader::name));
-        Ok((Kernel::compile(&name, function, options)?, imports))
-    })
 }
 
 /// The routine of a vertex or fragment shader alone, in a state that leaves none of its work unused.
 pub(crate) fn build_alone(shader: &Shader, options: &Options) -> Result<(Function, Imports)> {
-    let (function, imports) = emit(&mut Pipeline::alone(shader.interface()), Some(shader), options, &[])?;
+    emit_shader(Pipeline::alone(shader.interface()), shader, options, &[])
+}
+
+fn emit_shader(
+    mut pipeline: Pipeline,
+    shader: &Shader,
+    options: &Options,
+    known: &Known,
+) -> Result<(Function, Imports)> {
+    let (function, imports) = emit(&mut pipeline, Some(shader), options, known)?;
     Ok((function, imports.expect("there is a shader")))
 }
 

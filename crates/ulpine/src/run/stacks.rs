@@ -29,6 +29,7 @@ thread_local! {
 pub(crate) struct Stacks {
     mappings: Vec<DefaultStack>,
     count: usize,
+    #[cfg_attr(not(unix), expect(dead_code, reason = "each stack has a mapping of its own"))]
     size: usize,
 }
 

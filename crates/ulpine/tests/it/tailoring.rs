@@ -78,6 +78,22 @@ fn a_component_that_the_format_lacks_is_no_constant() {
     }
 }
 
+/// The first routine unrolls this loop, and so drops the product with its first counter.
+#[test]
+fn both_routines_drop_the_same_zeros() {
+    let text = "void main() {
+        float sum = 0;
+        for (int i = 0; i < 4; i++) sum += i * (textureLod(source, vec2(0.1 * i), 0).r / uintBitsToFloat(data[1]));
+        data[0] = uint(isinf(sum));
+    }";
+    let bindings = bind(Format::R8_UNORM, Sampler::new().filter(Filter::Linear, Filter::Linear), &[9; 20]);
+    for options in backends() {
+        let routines = both(text, options);
+        assert_eq!(routines.each_ref().map(|routine| run(routine, &bindings, [1; 3], 2)), [[1, 0]; 2]);
+        assert_eq!(routines[1].times_tailored(), 1);
+    }
+}
+
 #[test]
 fn a_busy_routine_is_tailored_by_itself() {
     let [routine, _] = both("void main() { data[0] = uint(255 * textureLod(source, vec2(0), 0).r); }", Options::new());
