@@ -6,7 +6,7 @@ use crate::{Alu, Type};
 
 /// The part of [`eval`] that is written alike for singles and doubles.
 macro_rules! eval_float {
-    ($float:ty, $alu:expr, $args:expr) => {{
+    ($float:ty, $fma:path, $alu:expr, $args:expr) => {{
         let [a, b, c] = $args.map(|bits| <$float>::from_bits(bits as _));
         let number = |x: $float| u64::from(x.to_bits());
         match $alu {
@@ -14,7 +14,8 @@ macro_rules! eval_float {
             Alu::FSub => number(a - b),
             Alu::FMul => number(a * b),
             Alu::FDiv => number(a / b),
-            Alu::Fma => number(a.mul_add(b, c)),
+            // `mul_add` calls the C library, and MinGW's rounds twice.
+            Alu::Fma => number($fma(a, b, c)),
             Alu::FMin => number(if a < b { a } else { b }),
             Alu::FMax => number(if a > b { a } else { b }),
             Alu::FNeg => number(-a),
@@ -42,8 +43,8 @@ pub(crate) fn eval(alu: Alu, ty: Type, args: [u64; 3]) -> u64 {
     match (alu, ty) {
         (Alu::Select, _) => args[if args[0] != 0 { 1 } else { 2 }],
         (Alu::Bitcast | Alu::Rarely, _) => args[0],
-        (_, Type::F32) => eval_float!(f32, alu, args),
-        (_, Type::F64) => eval_float!(f64, alu, args),
+        (_, Type::F32) => eval_float!(f32, libm::fmaf, alu, args),
+        (_, Type::F64) => eval_float!(f64, libm::fma, alu, args),
         _ => eval_int(alu, ty, args[0], args[1]),
     }
 }
