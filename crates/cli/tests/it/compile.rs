@@ -40,7 +40,7 @@ fn the_interface_and_the_tiers_are_reported() {
 fn the_polynomial_is_inline_and_shorter_for_mediump() {
     let products = |precision| {
         let clif = exp2(precision).succeeds("compile a.frag --emit clif");
-        assert!(!clif.contains("call"), "{clif}");
+        assert!(!clif.contains(" call"), "{clif}");
         clif.matches("= fma").count() + clif.matches("= fmul").count()
     };
     assert!(products("mediump") < products("highp"));

@@ -28,9 +28,14 @@ fn every_function() -> Folder {
     folder
 }
 
-fn tool(folder: &Folder, line: &str) -> String {
+fn tool(folder: &Folder, line: &str) {
     let (program, arguments) = line.split_once(' ').unwrap();
-    finish(Command::new(program).current_dir(folder.path()).args(arguments.split(' ')), 0).0
+    finish(Command::new(program).current_dir(folder.path()).args(arguments.split(' ')), 0);
+}
+
+fn listing(folder: &Folder, name: &str) -> String {
+    tool(folder, &format!("spirv-dis --raw-id --no-header {name}.spv -o listing"));
+    String::from_utf8(folder.read("listing")).unwrap()
 }
 
 #[test]
@@ -38,7 +43,7 @@ fn only_the_functions_change_and_only_once() {
     let folder = every_function();
     folder.succeeds("lower a.spv -o b.spv");
     tool(&folder, "spirv-val --target-env vulkan1.1 b.spv");
-    let [before, after] = ["a", "b"].map(|name| tool(&folder, &format!("spirv-dis --raw-id --no-header {name}.spv")));
+    let [before, after] = ["a", "b"].map(|name| listing(&folder, name));
     let (mut rest, is_lowered) = (after.lines(), |line: &&str| line.contains("OpExtInst "));
     for line in before.lines().filter(|line| !is_lowered(line)) {
         assert!(rest.any(|kept| kept == line), "{line} is gone, or has moved");
@@ -61,7 +66,7 @@ fn functions_and_precision_can_be_chosen() {
         folder.read("b.spv").len()
     });
     assert!(sizes[0] < sizes[1] && sizes[1] < sizes[2], "{sizes:?}");
-    let listing = tool(&folder, "spirv-dis b.spv");
+    let listing = listing(&folder, "b");
     assert_eq!([" Sin ", " Atan2 ", " Cos ", " Atan "].map(|name| listing.matches(name).count()), [0, 0, 5, 5]);
     folder.fails("lower a.spv -o b.spv --functions erf", 2, "inversesqrt");
     folder.fails("lower a.spv -o b.spv --precision accurate", 2, "relaxed");

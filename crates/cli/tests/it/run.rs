@@ -75,6 +75,7 @@ fn bad_input_exits_1() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Windows also looks for programs outside PATH")]
 fn a_missing_compiler_is_named_with_its_package() {
     let folder = scale();
     let (_, errors) = finish(folder.command(SCALE).env("PATH", ""), 1);

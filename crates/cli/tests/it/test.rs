@@ -19,7 +19,7 @@ fn a_failure_is_shown_and_kept() {
         "     wrote out/wrong.png",
         "1 passed, 1 failed, 1 skipped",
     ];
-    assert_eq!(output.lines().collect::<Vec<_>>(), expected);
+    assert_eq!(output.replace(std::path::MAIN_SEPARATOR, "/").lines().collect::<Vec<_>>(), expected);
     assert!(folder.read("out/wrong.png").starts_with(b"\x89PNG"));
     assert!(String::from_utf8(folder.read("out/report.xml")).unwrap().contains(r#"tests="3" failures="1""#));
 }
