@@ -5,11 +5,13 @@
 //! 1. `select` picks instructions over virtual registers. A varying value takes one vector
 //!    register for every 8 or 16 lanes, and their instructions are interleaved. A uniform integer
 //!    is kept in a general register, a uniform float in one vector register.
-//! 2. `stagger` lets the registers of a value run a little behind each other.
+//! 2. `defer` moves the loads of indices to their uses, and `stagger` lets the registers of a value
+//!    run a little behind each other.
 //! 3. `allocate` assigns registers in one pass. Debug builds check the outcome symbolically.
 //! 4. `emit` encodes the result with iced-x86.
 
 mod allocate;
+mod defer;
 mod emit;
 mod encode;
 mod inst;
@@ -62,6 +64,7 @@ fn generate(function: &Function, isa: Isa) -> Result<emit::Image, Error> {
     }
     let mut program = select::select(function, isa);
     program.remove_dead_code();
+    defer::defer_loads(&mut program);
     stagger::stagger(&mut program);
     let allocation = allocate::allocate(&mut program);
     if cfg!(debug_assertions) {
