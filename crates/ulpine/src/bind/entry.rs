@@ -22,10 +22,14 @@ pub const MAX_BUFFER_BYTES: usize = i32::MAX as usize;
 static NULL_IMAGE: ImageDescriptor = ImageDescriptor::NULL;
 static DEFAULT_SAMPLER: LazyLock<Sampler> = LazyLock::new(Sampler::default);
 
+pub(super) fn is_buffer(kind: ResourceKind) -> bool {
+    matches!(kind, ResourceKind::UniformBuffer | ResourceKind::StorageBuffer)
+}
+
 /// No descriptor is a null one.
 pub(super) fn entry(resource: &Resource, descriptor: Option<&Descriptor<'_>>) -> Result<Entry> {
     use ResourceKind as Kind;
-    let wants_buffer = matches!(resource.kind, Kind::UniformBuffer | Kind::StorageBuffer);
+    let wants_buffer = is_buffer(resource.kind);
     let wants_image = !wants_buffer && resource.kind != Kind::Sampler;
     let wants_sampler = matches!(resource.kind, Kind::Sampler | Kind::CombinedImageSampler);
     let usable = |memory: Memory<'_>| {

@@ -5,7 +5,8 @@ use std::ops::Range;
 use ulpine_spirv::Interface;
 
 use super::descriptor::Contents;
-use crate::{Bindings, Descriptor, Resource, ResourceKind};
+use super::entry::is_buffer;
+use crate::{Bindings, Descriptor, Resource};
 
 /// More pairs of descriptors than this are not compared, and count as overlapping.
 const MOST_PAIRS: usize = 1024;
@@ -35,7 +36,6 @@ pub(crate) fn in_bindings(interface: &Interface, bindings: &Bindings<'_>) -> boo
 
 /// Each buffer that is only read, with each resource that is written.
 fn pairs(interface: &Interface) -> impl Iterator<Item = (&Resource, &Resource)> {
-    let is_buffer = |kind| matches!(kind, ResourceKind::UniformBuffer | ResourceKind::StorageBuffer);
     let read = interface.resources.iter().filter(move |resource| is_buffer(resource.kind) && !resource.written);
     read.flat_map(|read| interface.resources.iter().filter(|it| it.written).map(move |written| (read, written)))
 }

@@ -10,9 +10,9 @@ use std::ptr::with_exposed_provenance;
 use ulpine_image::States;
 use ulpine_spirv::Interface;
 
-use super::entry::{Entry, fault};
+use super::entry::{Entry, fault, is_buffer};
 use crate::run::address;
-use crate::{Bindings, Error, Resource, ResourceKind, Result};
+use crate::{Bindings, Error, Resource, Result};
 
 pub(crate) const ENTRY_BYTES: u32 = size_of::<Entry>() as u32;
 
@@ -59,9 +59,7 @@ impl<'a> Table<'a> {
     /// Those of an image and a sampler, given as single resources of the interface that the table was made for.
     pub(crate) fn states(&self, interface: &Interface, resources: [usize; 2]) -> States {
         let [image, sampler] = resources.map(|resource| {
-            let is_buffer =
-                matches!(interface.resources[resource].kind, ResourceKind::UniformBuffer | ResourceKind::StorageBuffer);
-            assert!(!is_buffer && !is_array(&interface.resources[resource]));
+            assert!(!is_buffer(interface.resources[resource].kind) && !is_array(&interface.resources[resource]));
             self.entries[(entry_offset(interface, resource) / ENTRY_BYTES) as usize]
         });
         // SAFETY: such entries hold these addresses, which the bindings keep alive.
