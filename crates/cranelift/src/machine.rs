@@ -77,7 +77,7 @@ impl Machine {
     /// What a function with so many lanes is to be built for.
     pub fn target(&self, lanes: u32) -> Target {
         let registers = if self.is_x86() { 16 } else { 32 };
-        Target { lanes, fma: self.isa.has_native_fma(), half: false, values_in_registers: registers * 4 / lanes }
+        Target { fma: self.isa.has_native_fma(), values_in_registers: registers * 4 / lanes, ..Target::new(lanes) }
     }
 
     /// Compiles a function in final form, and returns the code as text.

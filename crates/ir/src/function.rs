@@ -88,6 +88,8 @@ pub struct Target {
     pub half: bool,
     /// How many varying values of 32 bits the vector registers hold.
     pub values_in_registers: u32,
+    /// How many of them one such value takes. A uniform value takes one.
+    pub registers_per_value: u32,
 }
 
 impl Target {
@@ -96,7 +98,7 @@ impl Target {
 
     /// `lanes` lanes, with fused multiply-add and without conversions for 16-bit floats.
     pub const fn new(lanes: u32) -> Self {
-        Target { lanes, fma: true, half: false, values_in_registers: 8 }
+        Target { lanes, fma: true, half: false, values_in_registers: 8, registers_per_value: lanes / 4 }
     }
 }
 

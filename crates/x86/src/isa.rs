@@ -32,7 +32,13 @@ impl Isa {
     /// What to build a function for that is to have at least `lanes` lanes.
     pub fn target(self, lanes: u32) -> Target {
         let (lanes, registers) = (lanes.max(self.lanes()), if self == Isa::Avx512 { 32 } else { 16 });
-        Target { lanes, fma: true, half: true, values_in_registers: registers * self.lanes() / lanes }
+        Target {
+            lanes,
+            fma: true,
+            half: true,
+            registers_per_value: lanes / self.lanes(),
+            values_in_registers: registers * self.lanes() / lanes,
+        }
     }
 
     /// Whether this machine can run it.

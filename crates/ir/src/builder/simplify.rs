@@ -178,6 +178,13 @@ impl Builder {
                     }
                 })
             }
+            _ if let Some([other, same, rest]) = self.function.operands_of(Alu::Select, b)
+                && same == a
+                && [condition, other].iter().all(|&it| self.function[it].op != Op::Alu(Alu::Rarely)) =>
+            {
+                let either = self.or(condition, other);
+                Some(self.select(either, a, rest))
+            }
             _ if self.function.operands_of(Alu::FLt, condition) == Some([a, b]) => Some(self.fmin(a, b)),
             _ if self.function.operands_of(Alu::FLt, condition) == Some([b, a]) => Some(self.fmax(a, b)),
             _ => None,
@@ -222,7 +229,7 @@ impl Builder {
     fn simplify_integer(&mut self, alu: Alu, a: Value, b: Value) -> Option<Value> {
         use Alu::*;
         let ty = self.type_of(a);
-        let opposites = self.operand_of(Not, a) == Some(b) || self.operand_of(Not, b) == Some(a);
+        let opposites = |a, b| self.operand_of(Not, a) == Some(b) || self.operand_of(Not, b) == Some(a);
         let absorbs =
             |outer, inner| self.function.operands_of::<2>(alu, outer).is_some_and(|args| args.contains(&inner));
         match alu {
@@ -230,8 +237,15 @@ impl Builder {
             And | Or | SMin | SMax | UMin | UMax if absorbs(b, a) => Some(b),
             ISub | Xor if a == b => Some(self.zero(ty)),
             IEq | SLt | ULt if a == b => Some(self.bool(alu == IEq)),
-            And if opposites => Some(self.zero(ty)),
-            Or | Xor if opposites => Some(self.constant(ty, u64::MAX)),
+            And if opposites(a, b) => Some(self.zero(ty)),
+            Or | Xor if opposites(a, b) => Some(self.constant(ty, u64::MAX)),
+            // The lanes that have taken a branch, and those that have not.
+            Or if let (Some([x, y]), Some([z, w])) =
+                (self.function.operands_of(And, a), self.function.operands_of(And, b)) =>
+            {
+                let splits = [[x, y, z, w], [x, y, w, z], [y, x, z, w], [y, x, w, z]];
+                splits.into_iter().find(|&[x, y, z, w]| x == z && opposites(y, w)).map(|[whole, ..]| whole)
+            }
             // Constants move outward, where they meet, and leave more sums to share.
             IAdd if ty == Type::I32 => {
                 let split = |value, other| self.with_constant(IAdd, value).map(|(x, bits)| (x, other, bits));

@@ -6,8 +6,10 @@
 mod addresses;
 mod arrays;
 mod cancel;
+mod cells;
 mod copies;
 mod dead_code;
+mod extremes;
 mod hoist;
 mod indices;
 mod legalize;
@@ -30,7 +32,8 @@ use crate::{Function, Op, verify, verify_final};
 /// What the optimiser may do.
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
-    /// Allows `x + 0` to become `x` and `x * 0` to become 0, where instructions are not exact.
+    /// Allows `x + 0` to become `x` and `x * 0` to become 0, where instructions are not exact, and either zero to
+    /// be the minimum of both.
     pub drop_zeros: bool,
 }
 
@@ -76,6 +79,7 @@ pub fn optimize_like(function: Function, settings: Settings, model: Option<&Unro
 
     if settings.drop_zeros {
         p.run("zeros", zeros::run);
+        p.run("extremes", extremes::run);
     }
     p.run("lower math", math::lower);
     p.run("legalize", legalize::run);
@@ -87,6 +91,9 @@ pub fn optimize_like(function: Function, settings: Settings, model: Option<&Unro
     p.run("ssa", ssa::run);
     p.run("memory", memory::run);
     p.run("hoist", hoist::run);
+    if p.run("cells", cells::run) {
+        p.run("hoist", hoist::run);
+    }
     p.run("tabulate", tabulate::run);
     p.run("rare", rare::run);
     p.run("cancel", cancel::run);

@@ -8,6 +8,9 @@
 //! Code is skipped when no lane runs if it is long, and always before a loop's next turn or a call. Short
 //! regions are left without a branch, and the builder dissolves them into selects. The next SSA pass promotes
 //! the variables made here.
+//!
+//! A loop's phis mean nothing in the lanes that have left it, so these keep their results there. A marching ray then
+//! carries its distance once, not twice.
 
 use rustc_hash::FxHashMap;
 
@@ -35,6 +38,7 @@ pub(super) fn run(function: &Function) -> Option<Function> {
         may_be_empty_after: SideTable::new(function, false),
         diverging: Vec::new(),
         parked: FxHashMap::default(),
+        lodged: FxHashMap::default(),
     };
     function.iter().for_each(|(value, inst)| pass.visit(value, inst));
     Some(pass.rw.b.finish())
@@ -64,6 +68,8 @@ struct Predicate<'f> {
     /// The open regions at whose ends lanes wait, outermost first.
     diverging: Vec<Diverging>,
     parked: FxHashMap<Value, Parked>,
+    /// The loop phis that hold a result of parked lanes.
+    lodged: FxHashMap<Value, Variable>,
 }
 
 struct Diverging {
@@ -94,6 +100,11 @@ impl Predicate<'_> {
             Op::If if self.uniformity.diverges(value) => self.begin_branch(value, inst),
             Op::Block if self.uniformity.diverges(value) => self.begin_block(value),
             Op::Jump(target) if self.uniformity.diverges(target) => self.park(value, target),
+            Op::Loop => {
+                self.skip_if_empty();
+                self.rw.copy(value);
+                self.lodge_results(value);
+            }
             Op::End => self.end(value, regions.parent(value).expect("an end closes a region")),
             op => {
                 match op {
@@ -101,7 +112,7 @@ impl Predicate<'_> {
                     Op::Jump(target) if self.rw.old[target].op == Op::Block => {
                         self.may_be_empty_after[target] |= self.may_be_empty;
                     }
-                    Op::Loop | Op::Jump(_) | Op::Call => self.skip_if_empty(),
+                    Op::Jump(_) | Op::Call => self.skip_if_empty(),
                     _ => {}
                 }
                 self.rw.copy(value);
@@ -131,6 +142,36 @@ impl Predicate<'_> {
         self.may_be_empty_after[block] = self.may_be_empty || self.leaks[block];
     }
 
+    /// Finds the results of the block around a loop that some exit takes from a phi, or from its next value.
+    fn lodge_results(&mut self, region: Value) {
+        let (old, regions) = (self.rw.old, self.rw.regions);
+        let Some(block) = regions.parent(region).filter(|block| self.parked.contains_key(block)) else { return };
+        let exits = regions.jumps(block);
+        let is_inside = |&exit: &Value| regions.position(exit) > regions.position(region);
+        let Some((phis, next)) = self.rw.carried(region).filter(|_| exits.iter().all(is_inside)) else { return };
+        // A blend would hide the shape of an index.
+        let is_fit = |&(phi, _): &(Value, Value)| old[phi].ty.is_float() && !self.uniformity.is_uniform(phi);
+        let mut free: Vec<_> = phis.into_iter().zip(next).filter(is_fit).collect();
+        for (index, &result) in self.parked[&block].results.iter().enumerate() {
+            let is_taken = |value: Value| exits.iter().any(|&exit| old[exit].args[index] == value);
+            if let Some(at) = free.iter().position(|&(phi, next)| is_taken(phi) || is_taken(next)) {
+                let (phi, _) = free.swap_remove(at);
+                let carried = self.rw.value(phi);
+                self.rw.b.set(result, carried);
+                self.lodged.insert(phi, result);
+            }
+        }
+    }
+
+    fn end_loop(&mut self, region: Value) {
+        self.rw.end_loop(region, |b, phi, next| {
+            self.lodged.remove(&phi).map_or(next, |result| {
+                let (running, kept) = (b.get(self.mask), b.get(result));
+                b.select(running, next, kept)
+            })
+        });
+    }
+
     fn park(&mut self, jump: Value, block: Value) {
         let (old, regions) = (self.rw.old, self.rw.regions);
         let repeats =
@@ -152,7 +193,7 @@ impl Predicate<'_> {
     fn end(&mut self, end: Value, region: Value) {
         let Some(closed) = self.diverging.pop_if(|open| open.region == region) else {
             self.may_be_empty = self.may_be_empty_after[region];
-            return self.rw.copy(end);
+            return if self.rw.old[region].op == Op::Loop { self.end_loop(region) } else { self.rw.copy(end) };
         };
         let b = &mut self.rw.b;
         b.end_block();

@@ -126,7 +126,7 @@ impl<'f> Rewriter<'f> {
     }
 
     /// Each phi of a loop that changes from turn to turn, with its next value. `None` if it never turns.
-    fn carried(&self, region: Value) -> Option<(Values, Values)> {
+    pub fn carried(&self, region: Value) -> Option<(Values, Values)> {
         let back_edge = &self.old[*self.regions.jumps(region).first()?];
         let triples = self.regions.phis(region).iter().zip(&self.old[region].args).zip(&back_edge.args);
         Some(
@@ -153,12 +153,16 @@ impl<'f> Rewriter<'f> {
                 let results = self.b.end_block();
                 self.define_all(self.regions.phis(region), &results);
             }
-            _ => {
-                if let Some((_, next)) = self.carried(region) {
-                    let next = self.values(&next);
-                    self.b.end_loop(&next);
-                }
-            }
+            _ => self.end_loop(region, |_, _, next| next),
+        }
+    }
+
+    /// Closes a loop. `adjust` is given each old phi that changes and its next value, and returns what to carry.
+    pub fn end_loop(&mut self, region: Value, mut adjust: impl FnMut(&mut Builder, Value, Value) -> Value) {
+        if let Some((phis, next)) = self.carried(region) {
+            let next = self.values(&next);
+            let next: Values = phis.iter().zip(next).map(|(&phi, next)| adjust(&mut self.b, phi, next)).collect();
+            self.b.end_loop(&next);
         }
     }
 }

@@ -166,11 +166,12 @@ impl Search<'_> {
             uses.filter(|&&it| known.contains(&it) && f[it].ty == Type::F32).copied().collect();
         columns.sort_unstable();
         columns.dedup();
-        columns.retain(|&column| f[column].op != Op::Phi);
 
         let is_arithmetic = |&&value: &&Value| f[value].ty == Type::F32 && matches!(f[value].op, Op::Alu(_));
         let saved: usize = derived.iter().filter(is_arithmetic).map(|&value| cost(f[value].op)).sum();
-        if columns.is_empty() || saved < 2 * columns.len() + 2 {
+        // To carry a value round the loop costs as much as to read it.
+        let carried = columns.iter().filter(|&&column| f[column].op == Op::Phi).count();
+        if columns.is_empty() || saved + 3 * carried < 2 * columns.len() + 2 {
             return None;
         }
         let turns = self.turns(&counters, &derived, (*budget / derived.len()).min(MOST_TURNS))?;

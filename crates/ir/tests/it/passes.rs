@@ -2,10 +2,15 @@
 
 use insta::assert_snapshot;
 use ulpine_ir::{Access, Alu, Builder, Memory, Settings, Target, Type, Value, optimize};
+use ulpine_math::Precision;
 
 /// Optimises a function from a varying float `x` and a uniform float `u` to a float.
 fn optimized(body: impl FnOnce(&mut Builder, Value, Value) -> Value) -> String {
-    let mut b = Builder::new(Target::new(4));
+    optimized_for(4, body)
+}
+
+fn optimized_for(lanes: u32, body: impl FnOnce(&mut Builder, Value, Value) -> Value) -> String {
+    let mut b = Builder::new(Target::new(lanes));
     let (input, output, all) = (b.param(1), b.param(2), b.bool(true));
     let (x, u) = (b.read_runs(Type::F32, Access::mutable(4), &[input]), b.field(Type::F32, input, 16));
     let result = body(&mut b, x, u);
@@ -190,4 +195,60 @@ fn what_an_inner_loop_derives_from_its_counter_is_computed_before_the_outer_one(
     });
     let (filling, rest) = code.split_at(code.match_indices("loop").nth(1).unwrap().0);
     assert!(filling.contains("sqrt") && !rest.contains("sqrt") && rest.contains("fma"), "{code}");
+}
+
+/// Twelve roots of `cell + u`, each with a step between.
+fn hash(b: &mut Builder, cell: Value, u: Value) -> Value {
+    (0..12).fold(cell, |x, _| {
+        let sum = b.fadd(x, u);
+        b.sqrt(sum)
+    })
+}
+
+#[test]
+fn what_follows_from_a_floor_has_a_uniform_copy() {
+    let roots = |lanes, rounds: bool| {
+        let code = optimized_for(lanes, |b, x, u| {
+            let cell = if rounds { b.floor(x) } else { x };
+            let hash = hash(b, cell, u);
+            b.fmul(hash, x)
+        });
+        (code.matches("first").count(), code.matches("sqrt").count())
+    };
+    assert_eq!([roots(16, true), roots(16, false), roots(4, true)], [(1, 24), (0, 12), (0, 12)]);
+}
+
+#[test]
+fn a_running_minimum_needs_no_test_for_nan_if_it_starts_from_a_number() {
+    let tests = |start: fn(&mut Builder, Value) -> Value| {
+        let code = optimized(|b, x, u| {
+            let (turns, start) = (b.f_to_i(u), start(b, x));
+            repeat(b, turns, start, |b, least, i| {
+                let number = b.i_to_f32(i);
+                let distance = b.fsub(x, number);
+                b.with_math(Precision::Full, |math| math.min(least, distance))
+            })
+        });
+        code.matches("feq").count()
+    };
+    assert_eq!([tests(|b, _| b.f32(1e9)), tests(|b, _| b.f32(f32::NAN)), tests(|_, x| x)], [0, 1, 1]);
+}
+
+#[test]
+fn a_uniform_float_that_changes_with_the_turn_alone_is_read_from_the_table() {
+    let code = optimized(|b, x, u| {
+        b.make_cancellable();
+        let (steps, turns, amplitude) = (b.f_to_i(u), b.u32(50), b.var(Type::F32));
+        repeat(b, steps, x, |b, x, _| {
+            b.set(amplitude, u);
+            repeat(b, turns, x, |b, x, _| {
+                let before = b.get(amplitude);
+                let after = b.fmul(before, u);
+                b.set(amplitude, after);
+                b.fma(x, before, x)
+            })
+        })
+    });
+    let (filling, rest) = code.split_at(code.match_indices("loop").nth(1).unwrap().0);
+    assert!(filling.contains("fmul") && !rest.contains("fmul"), "{code}");
 }

@@ -11,6 +11,11 @@ use crate::opcode::{Cond, Flag, Opcode};
 impl Selector<'_> {
     /// Sets the flags by whether `mask` holds in some lane.
     pub(super) fn any(&mut self, mask: Value) -> Cond {
+        if let (Some([opposite]), Isa::Avx2) = (self.function.operands_of(Alu::Not, mask), self.isa)
+            && self.can_absorb(mask)
+        {
+            return !self.all(opposite);
+        }
         let mut parts = self.parts(mask);
         // The AVX-512 test ors its operands, where that of AVX2 ands them.
         let operands = if self.isa == Isa::Avx512 { 2 } else { 1 };
@@ -44,6 +49,10 @@ impl Selector<'_> {
 
     pub(super) fn first(&mut self, value: Value) {
         let [source, mask] = self.function[value].operands();
+        if self.function.constant(mask).is_some() {
+            let lowest = Inst::unary(Opcode::Splat, false, self.part(source, 0));
+            return self.set_parts(value, |s, _| s.define(s.kind(value), lowest));
+        }
         let (lanes, bits) = (self.spread(source, 0), self.ballot(mask));
         let lane = self.general(Inst::unary(Opcode::TrailingZeros, true, bits));
         // An empty mask has given 64.

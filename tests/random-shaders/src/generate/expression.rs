@@ -153,8 +153,36 @@ impl Generator<'_> {
             6 => self.extended(&[Fma, FMix, SmoothStep], 3, ty, depth),
             7 | 8 if ty != Ty::Float(64) => self.extended(&functions, 1, ty, depth),
             9 if ty != Ty::Float(64) => self.extended(&[Pow, Pow, Atan2], 2, ty, depth),
+            10 if ty == Ty::Float(32) && self.one_in(4) => self.hash_of_cell(),
             _ => self.core(&[Op::FAdd, Op::FSub, Op::FMul], 2, ty, depth),
         }
+    }
+
+    /// Much work on whole numbers that the lanes of a batch may agree on, with other values mixed in here and there.
+    fn hash_of_cell(&mut self) -> Value {
+        let ty = Ty::Float(32);
+        let mut values = vec![self.cell()];
+        for _ in 0..self.rng.u32(6..16) {
+            let other = match self.rng.u32(..16) {
+                0 => self.leaf(ty),
+                1 => self.cell(),
+                2 | 3 => self.uniform(),
+                4..8 => self.any_constant(ty),
+                _ => self.pick(&values),
+            };
+            let operands = [self.pick(&values), self.convert(other, ty)];
+            let (op, function) = (self.pick(&[Op::FAdd, Op::FMul]), self.pick(&[Glsl::Sin, Glsl::Fract, Glsl::Log2]));
+            let combined = self.op(op, ty, &operands);
+            values.push(self.call_extended(function, &[combined]));
+        }
+        values.into_iter().reduce(|sum, value| self.op(Op::FAdd, ty, &[sum, value])).expect("there is a cell")
+    }
+
+    fn cell(&mut self) -> Value {
+        let (invocation, size) = (self.invocation(), self.pick(&[3, 20, 1000]));
+        let number = self.op_uint(Op::UDiv, invocation, size);
+        let number = self.convert(number, Ty::Float(32));
+        self.call_extended(Glsl::Floor, &[number])
     }
 
     fn core(&mut self, ops: &[Op], arity: usize, ty: Ty, depth: u32) -> Value {
