@@ -41,7 +41,7 @@ pub(crate) const INDEX_ROWS: usize = 2;
 /// Four quantities are linear on the screen. In the order of the arrays here, they are the weights
 /// of the second and the third vertex, each times `q`; `q` itself, which is proportional to 1/w; and
 /// depth.
-#[derive(Clone, Copy, bytemuck::NoUninit)]
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 pub(crate) struct Planes {
     /// The point that distances are measured from, less half a pixel.

@@ -4,6 +4,8 @@
 use ulpine_ir::{Builder, Value};
 use ulpine_spirv::{BuiltIn, Outputs, Point, Subpass, Varying};
 
+use crate::Upright;
+
 /// The host has ended the work, and knows why.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Stopped;
@@ -32,8 +34,8 @@ pub trait Inputs {
 pub enum Callee {
     /// The vertex routine of the draw that has this handle.
     Vertex(usize),
-    /// Its fragment routine.
-    Fragment(usize),
+    /// Its fragment routine. If the job is the spans of an upright triangle, a routine for that will do as well.
+    Fragment(usize, Option<Upright>),
     /// The [`Helper`](crate::Helper) at this index among those that the work has listed.
     Helper(usize),
 }

@@ -30,6 +30,7 @@ mod shared;
 pub mod state;
 mod texel_bits;
 mod tile;
+mod upright;
 
 pub use blit::Blit;
 pub use command::{Attribute, Draw, Indices, Sources};
@@ -41,3 +42,4 @@ pub use host::{Callee, Crew, Inputs, Program, Runner, Stopped, Work};
 pub use pass::Pass;
 pub use pipeline::Pipeline;
 pub use rect::Rect;
+pub use upright::Upright;

@@ -22,7 +22,7 @@ impl Options {
         Self { drop_zeros, ..self }
     }
 
-    /// Compiles a routine for the states of its images as soon as it meets them, instead of once it has been busy.
+    /// Tailors a routine to its images and triangles as soon as it meets them, instead of once it has been busy.
     pub fn tailor_at_once(self) -> Self {
         Self { tailor_at_once: true, ..self }
     }

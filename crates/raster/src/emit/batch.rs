@@ -10,10 +10,10 @@ use rustc_hash::FxHashMap;
 use ulpine_ir::{Access, Alu, Builder, Type, Value};
 
 use super::samples::{Masks, Samples};
-use crate::Pipeline;
 use crate::abi::{BatchShape, FragmentJob, PackedQuad, ROW_QUADS, Span};
 use crate::host::Flow;
 use crate::rect::TILE;
+use crate::{Pipeline, Upright};
 
 /// The batch that the loops of the fragment routine are at.
 #[derive(Clone, Copy)]
@@ -21,6 +21,7 @@ pub(super) struct Batch {
     pub job: Value,
     pub samples: Samples,
     shape: BatchShape,
+    upright: Option<Upright>,
     /// The first pixel of a block. For packed quads, x is their offset in bytes.
     position: [Value; 2],
     /// The [`Span::row`], and the halves of the [`Span::mask`].
@@ -30,12 +31,17 @@ pub(super) struct Batch {
 
 impl Batch {
     /// Emits the loops over all batches of the job, which has at least one in every span.
-    pub fn for_each(b: &mut Builder, pipeline: &Pipeline, body: impl FnOnce(&mut Builder, Self) -> Flow) -> Flow {
+    pub fn for_each(
+        b: &mut Builder,
+        pipeline: &Pipeline,
+        upright: Option<Upright>,
+        body: impl FnOnce(&mut Builder, Self) -> Flow,
+    ) -> Flow {
         let (job, shape) = (b.param(3), pipeline.shape);
         let [spans, spans_end] = [offset_of!(FragmentJob, spans), offset_of!(FragmentJob, spans_end)]
             .map(|field| b.field(Type::I64, job, field));
         let steps = [shape.block().map_or(0, |[width, _]| width), (shape.quads * size_of::<PackedQuad>()) as i32];
-        let (in_spans, [block, quads]) = (in_spans(b, job, shape), steps.map(|step| b.i32(step)));
+        let (in_spans, [block, quads]) = (in_spans(b, job, shape, upright), steps.map(|step| b.i32(step)));
         let (step, span_size) = (b.select(in_spans, block, quads), b.u64(size_of::<Span>() as u64));
         let samples = Samples::new(b, pipeline, job);
         b.repeat([spans, spans_end, span_size], |b, span| {
@@ -44,22 +50,28 @@ impl Batch {
                 [offset_of!(Span, start), offset_of!(Span, end), offset_of!(Span, y), offset_of!(Span, row)]
                     .map(&mut field);
             let mask = [0, 4].map(|half| field(offset_of!(Span, mask) + half));
-            b.repeat([start, end, step], |b, x| body(b, Self { job, samples, shape, position: [x, y], row, mask }))
+            b.repeat([start, end, step], |b, x| {
+                body(b, Self { job, samples, shape, upright, position: [x, y], row, mask })
+            })
         })
     }
 
-    /// Where each quad is in the plane at `plane`. A block passes for packed quads, by a table.
+    /// Where each run of lanes is in the plane at `plane`. If it may be packed quads, a block passes for those, by a table.
     pub fn addresses(self, b: &mut Builder, plane: Value) -> Vec<Value> {
-        let (in_spans, x, zero) = (in_spans(b, self.job, self.shape), self.position[0], b.u32(0));
-        let place = offset_of!(PackedQuad, place);
+        let column = b.alu_imm(Alu::And, self.position[0], TILE[0] - 1);
+        let across = b.alu_imm(Alu::Shl, column, 3);
+        let block = b.iadd(self.row, across);
         let in_block = |quad: usize| 16 * (quad / 4 * ROW_QUADS + quad % 4) as u32;
+        if self.upright.is_some() {
+            let start = b.address(plane, block);
+            return (0..self.shape.quads).step_by(4).map(|quad| b.alu_imm(Alu::IAdd, start, in_block(quad))).collect();
+        }
+        let (in_spans, zero, place) =
+            (in_spans(b, self.job, self.shape, None), b.u32(0), offset_of!(PackedQuad, place));
         let words =
             (0..4 * self.shape.quads).map(|word| if word % 4 == place / 4 { in_block(word / 4) << 16 } else { 0 });
         let (in_block, packed) = (b.data(&words.collect::<Vec<_>>()), self.quads(b));
         let quads = b.select(in_spans, in_block, packed);
-        let column = b.alu_imm(Alu::And, x, TILE[0] - 1);
-        let across = b.alu_imm(Alu::Shl, column, 3);
-        let block = b.iadd(self.row, across);
         let block = b.select(in_spans, block, zero);
         let start = b.address(plane, block);
         let address = |quad: usize| {
@@ -85,7 +97,7 @@ impl Batch {
     ) -> Vec<Value> {
         let merge = b.begin_block(types);
         if let Some(block) = self.shape.block() {
-            let in_spans = in_spans(b, self.job, self.shape);
+            let in_spans = in_spans(b, self.job, self.shape, self.upright);
             b.begin_if(in_spans);
             let results = body(b, &mut Pixels::new(self, Some(block)));
             b.jump(merge, &results);
@@ -97,9 +109,9 @@ impl Batch {
     }
 }
 
-fn in_spans(b: &mut Builder, job: Value, shape: BatchShape) -> Value {
+fn in_spans(b: &mut Builder, job: Value, shape: BatchShape, upright: Option<Upright>) -> Value {
     let quads = b.field(Type::I64, job, offset_of!(FragmentJob, quads));
-    if shape.block().is_some() { b.alu_imm(Alu::IEq, quads, 0) } else { b.bool(false) }
+    if shape.block().is_some() && upright.is_none() { b.alu_imm(Alu::IEq, quads, 0) } else { b.bool(upright.is_some()) }
 }
 
 /// A batch in one of its two forms.
@@ -129,6 +141,10 @@ impl Pixels {
 
     pub fn is_block(&self) -> bool {
         self.block.is_some()
+    }
+
+    pub fn upright(&self) -> Option<Upright> {
+        self.batch.upright
     }
 
     /// Each lane's x or y, an `I32`.

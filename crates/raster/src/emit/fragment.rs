@@ -15,10 +15,15 @@ use super::surface::Surface;
 use crate::abi::{DEPTH_STENCIL, FragmentJob};
 use crate::host::Flow;
 use crate::pipeline::Timing;
-use crate::{Pipeline, Program};
+use crate::{Pipeline, Program, Upright};
 
-pub(super) fn emit(b: &mut Builder, pipeline: &Pipeline, shader: Option<(&Interface, &mut Program<'_>)>) -> Flow {
-    Batch::for_each(b, pipeline, |b, batch| {
+pub(super) fn emit(
+    b: &mut Builder,
+    pipeline: &Pipeline,
+    shader: Option<(&Interface, &mut Program<'_>)>,
+    upright: Option<Upright>,
+) -> Flow {
+    Batch::for_each(b, pipeline, upright, |b, batch| {
         let done = b.begin_block(&[]);
         Stage { pipeline, batch, done }.emit(b, shader)?;
         b.end_block();

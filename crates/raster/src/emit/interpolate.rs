@@ -10,6 +10,7 @@ use ulpine_spirv::{Interpolation, Varying};
 
 use super::batch::Pixels;
 use super::samples::Offset;
+use crate::Upright;
 use crate::abi::{Planes, Varyings};
 
 const Q: usize = 2;
@@ -60,7 +61,9 @@ impl Interpolator {
         }
         let scaled = [0, 1].map(|vertex| self.evaluate(b, pixels, vertex));
         // Without perspective q is exactly 1, so skipping the division changes no bit.
-        let needed = if pixels.is_block() {
+        let needed = if pixels.upright().is_some() {
+            b.bool(false)
+        } else if pixels.is_block() {
             let perspective = pixels.plane(b, Type::I32, offset_of!(Planes, perspective));
             b.alu_imm(Alu::IEq, perspective, 1)
         } else {
@@ -94,15 +97,24 @@ impl Interpolator {
                 b.fmul(scaled, scale)
             }),
         };
-        let [at_first, to_second, to_third] = [0, 16, 32].map(|at| pixels.plane(b, Type::F32, first + at));
-        let partial = b.mul_add(weights[1], to_third, at_first);
-        b.mul_add(weights[0], to_second, partial)
+        let (upright, mut sum) = (self.upright(pixels), pixels.plane(b, Type::F32, first));
+        for vertex in [1, 0].into_iter().filter(|&vertex| upright.is_none_or(|it| it.changes(index, vertex))) {
+            let step = pixels.plane(b, Type::F32, first + 16 * (vertex + 1));
+            sum = b.mul_add(weights[vertex], step, sum);
+        }
+        sum
+    }
+
+    /// An offset may be infinite, and then its product with zero counts.
+    fn upright(&self, pixels: &Pixels) -> Option<Upright> {
+        pixels.upright().filter(|_| self.offset.is_none())
     }
 
     /// One of the four quantities of the [`Planes`].
     fn evaluate(&self, b: &mut Builder, pixels: &mut Pixels, quantity: usize) -> Value {
         let mut sum = pixels.plane(b, Type::F32, offset_of!(Planes, at_origin) + 4 * quantity);
-        for axis in [1, 0] {
+        let sole_axis = self.upright(pixels).and_then(|upright| upright.axes.get(quantity).copied());
+        for axis in [1, 0].into_iter().filter(|&axis| sole_axis.is_none_or(|sole| sole == axis)) {
             let error = offset_of!(Planes, slope_errors) + 8 * axis;
             let slope = offset_of!(Planes, slopes) + 16 * axis;
             // Only a fused sum can keep the error's digits.

@@ -18,7 +18,7 @@ use ulpine_ir::{Builder, Function};
 use ulpine_spirv::Interface;
 
 use crate::abi::BatchShape;
-use crate::{Pipeline, Program, Stopped};
+use crate::{Pipeline, Program, Stopped, Upright};
 pub(crate) use convert::Conversion;
 
 impl Pipeline {
@@ -36,19 +36,20 @@ impl Pipeline {
         Ok(b.finish())
     }
 
-    /// Emits the fragment routine, around a shader if there is one.
+    /// Emits the fragment routine, around a shader if there is one. With `upright`, it draws only such triangles' spans.
     pub fn emit_fragment(
         &mut self,
         mut b: Builder,
         subgroup_size: u32,
         shader: Option<(&Interface, &mut Program<'_>)>,
+        upright: Option<Upright>,
     ) -> Result<Function, Stopped> {
         b.make_cancellable();
         let used = if self.uses.subgroups { subgroup_size } else { b.lanes() };
         self.shape = BatchShape { quads: b.lanes() as usize / 4, used_quads: used as usize / 4 };
         // Interpolation is emitted in two forms, which no rewrite may round differently.
         b.set_exact(true);
-        fragment::emit(&mut b, self, shader)?;
+        fragment::emit(&mut b, self, shader, upright)?;
         Ok(b.finish())
     }
 }

@@ -44,8 +44,20 @@ pub(super) fn join(draw: &Draw<'_>, records: &Records, [first, second]: [&Triang
     let [min, max] = sides.map(|side| both(|axis| (side[axis] + SUBPIXELS / 2 - 1).div_euclid(SUBPIXELS)));
     let pixels = Rect { min, max }.intersection(first.bounds());
     let is_exact = (draw.rules.sample_reach() == 0 || cuts_no_pixel) && !pixels.is_empty();
-    (share_a_diagonal && is_exact && (1..).zip(&draw.pipeline.layout.flat).all(follows_one_axis))
-        .then(|| Triangle { is_rectangle: true, ..first.with_bounds(pixels) })
+    if !share_a_diagonal || !is_exact || !(1..).zip(&draw.pipeline.layout.flat).all(follows_one_axis) {
+        return None;
+    }
+    let mut rectangle = Triangle { is_rectangle: true, ..first.with_bounds(pixels) };
+    // With the right angle first it is upright, unless that vertex would bring other flat inputs.
+    let is_off_diagonal = |vertex: &[f32x4]| taken[1] >> (vertex[0].simd_eq(high).to_bitmask() & 0b11) & 1 == 0;
+    let may_lead = |vertex: &[f32x4]| {
+        (1..)
+            .zip(&draw.pipeline.layout.flat)
+            .all(|(word, &flat)| same(vertices[0][0][word], vertex[word]) & flat == flat)
+    };
+    let leader = vertices[0].into_iter().position(|vertex| is_off_diagonal(vertex) && may_lead(vertex));
+    rectangle.records.rotate_left(leader.unwrap_or(0));
+    Some(rectangle)
 }
 
 /// A bit for each word that is the same.

@@ -110,7 +110,7 @@ impl<const S: usize> Brush<'_, S> {
         let Backlog { planes, batches, .. } = self.backlog;
         let (quads, layers) = batches.finish(self.draw.pipeline.shape);
         if !layers.is_empty() {
-            self.caller.call(layers, quads, planes.address())?;
+            self.caller.call(layers, quads, planes.address(), None)?;
         }
         batches.clear();
         Ok(())
@@ -171,7 +171,11 @@ impl<const S: usize> Brush<'_, S> {
             self.draw_quads()?;
         }
         let Backlog { spans, planes, .. } = self.backlog;
-        if spans.is_empty() { Ok(()) } else { self.caller.call(spans, 0, planes.address() + u64::from(offset)) }
+        if spans.is_empty() {
+            return Ok(());
+        }
+        let upright = planes.upright(offset, &self.draw.pipeline.layout.flat);
+        self.caller.call(spans, 0, planes.address() + u64::from(offset), upright)
     }
 }
 

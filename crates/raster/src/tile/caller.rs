@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::canvas::Canvas;
 use crate::abi::{FragmentJob, Plane, Span, address_of};
 use crate::host::Flow;
-use crate::{Callee, Draw, Frame, Runner};
+use crate::{Callee, Draw, Frame, Runner, Upright};
 
 /// A thread's way into the fragment routine of a draw, on one tile.
 pub(super) struct Caller<'a> {
@@ -33,7 +33,7 @@ impl<'a> Caller<'a> {
     }
 
     /// Takes the fields of a [`FragmentJob`] that change from call to call.
-    pub fn call(&mut self, spans: &[Span], quads: u64, planes: u64) -> Flow {
+    pub fn call(&mut self, spans: &[Span], quads: u64, planes: u64, upright: Option<Upright>) -> Flow {
         let Self { draw, frame, runner, job } = self;
         let (spans, first) = (spans.as_ptr_range(), job.surfaces);
         (job.spans, job.spans_end) = (address_of(spans.start), address_of(spans.end));
@@ -46,7 +46,7 @@ impl<'a> Caller<'a> {
             }
             // SAFETY: the draw was admitted to the frame, so the canvas has the planes that the routine uses,
             // and every span and quad has its place in those.
-            unsafe { runner.call(Callee::Fragment(draw.handle), address_of(std::ptr::from_mut(*job)))? };
+            unsafe { runner.call(Callee::Fragment(draw.handle, upright), address_of(std::ptr::from_mut(*job)))? };
         }
         if let Some(total) = draw.sources.passed {
             let counts = std::mem::replace(&mut job.passed, [0; _]);

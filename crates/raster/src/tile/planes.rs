@@ -2,6 +2,7 @@
 
 use wide::{f32x4, f64x4};
 
+use crate::Upright;
 use crate::abi::{Planes, Varyings, address_of};
 use crate::each::{both, four, three};
 use crate::geometry::{Corners, Records, Triangle, exact_slopes};
@@ -54,6 +55,12 @@ impl PlaneStore {
             *group = [a, b - a, c - a];
         }
         (start * size_of::<f32x4>()) as u16
+    }
+
+    /// What is special in the triangle at `offset`, if it is upright.
+    pub fn upright(&self, offset: u16, flat: &[u32]) -> Option<Upright> {
+        let (header, varyings) = self.words[usize::from(offset) / size_of::<f32x4>()..].split_at(PLANE_WORDS);
+        Upright::of(bytemuck::from_bytes(bytemuck::cast_slice(header)), varyings.as_chunks().0, flat)
     }
 }
 

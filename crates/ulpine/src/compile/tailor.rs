@@ -1,6 +1,6 @@
-//! Compiles a busy shader again, for the formats and samplers that it meets.
+//! Compiles a busy shader again, for the formats and samplers that it meets, and for upright triangles.
 //!
-//! Vulkan binds those after a pipeline is made, so the first routine calls out for every image instruction. The
+//! Vulkan binds images after a pipeline is made, so the first routine calls out for every image instruction. The
 //! second has the short ones inline. Both give the same bits, so it does not matter when one takes over.
 
 use std::fmt;
@@ -10,6 +10,7 @@ use std::time::Instant;
 
 use ulpine_image::States;
 use ulpine_ir::Function;
+use ulpine_raster::Upright;
 
 use super::Kernel;
 use crate::bind::table::Table;
@@ -20,25 +21,28 @@ use crate::{Options, Result};
 /// A routine is compiled again once it has run this many times as long as it took to compile. So a wasted attempt
 /// costs about as much as the time before it, at worst.
 const PATIENCE: u64 = 4;
-/// How many sets of states a routine is timed with. Any further ones keep the first routine.
-const VARIANTS: usize = 8;
 
-/// Emits a routine that can stand in for the first wherever the states hold.
-type Emit = dyn Fn(&Options, &Known) -> Result<(Function, Imports)> + Send + Sync;
+/// The cases that a routine is timed with. Any further ones get no code of their own.
+type Variants = [OnceLock<Box<Variant>>; 8];
+
+/// Emits a routine that can stand in for the first wherever the states hold, and the triangle is like that.
+type Emit = dyn Fn(&Options, &Known, Option<Upright>) -> Result<(Function, Imports)> + Send + Sync;
 
 pub(crate) struct Tailor {
     emit: Box<Emit>,
     options: Options,
     /// In nanoseconds.
     patience: u64,
-    variants: [OnceLock<Variant>; VARIANTS],
+    general: Variants,
+    upright: Variants,
 }
 
 #[derive(Debug, Default)]
 struct Variant {
     /// One for each of [`Imports::pairs`].
     states: Vec<States>,
-    /// The nanoseconds that the first routine has run with them.
+    upright: Option<Upright>,
+    /// The nanoseconds that other code has run in its place.
     spent: AtomicU64,
     is_claimed: AtomicBool,
     /// `None` inside if nothing is to be gained, or no equal of the first could be compiled.
@@ -46,61 +50,66 @@ struct Variant {
 }
 
 impl Tailor {
-    /// For a first routine that has been compiled since `start`, if it can gain.
+    /// For a first routine that has been compiled since `start`.
     pub(crate) fn new(
-        imports: &Imports,
         options: &Options,
         start: Instant,
-        emit: impl Fn(&Options, &Known) -> Result<(Function, Imports)> + Send + Sync + 'static,
+        emit: impl Fn(&Options, &Known, Option<Upright>) -> Result<(Function, Imports)> + Send + Sync + 'static,
     ) -> Option<Box<Self>> {
         let patience = if options.tailor_at_once { 0 } else { PATIENCE * nanoseconds_since(start) };
+        let (emit, [general, upright]) = (Box::new(emit), Default::default());
         // A checker would report each finding once for each routine.
-        let can_gain = !imports.pairs().is_empty() && options.checker.is_none();
-        can_gain.then(|| {
-            Box::new(Self { emit: Box::new(emit), options: options.clone(), patience, variants: Default::default() })
-        })
+        options.checker.is_none().then(|| Box::new(Self { emit, options: options.clone(), patience, general, upright }))
     }
 
-    /// Gives `run` the best routine for a table of the `first`. The thread that finds the second due compiles it,
-    /// while the others go on with the first.
+    /// Gives `run` the best routine for a table of the `first`. The thread that finds a second due compiles it,
+    /// while the others go on with what there is.
     pub(crate) fn choose<T>(
         &self,
-        first: &Kernel,
-        imports: &Imports,
+        (first, imports): (&Kernel, &Imports),
         table: &Table<'_>,
+        upright: Option<Upright>,
         run: impl FnOnce(&Kernel) -> T,
     ) -> T {
-        let Some(variant) = self.variant(imports, table) else { return run(first) };
-        let is_due = !variant.is_claimed.load(Relaxed) && variant.spent.load(Relaxed) >= self.patience;
-        if is_due && !variant.is_claimed.swap(true, Relaxed) {
-            variant.second.get_or_init(|| self.compile(first, &imports.worth_knowing(&variant.states)));
+        let special = upright.and_then(|_| find(&self.upright, imports, table, upright));
+        if let Some(kernel) = special.and_then(|variant| self.second(variant, first, imports)) {
+            return run(kernel);
         }
-        if let Some(second) = variant.second.get() {
-            return run(second.as_ref().map_or(first, |(kernel, _)| kernel));
-        }
+        let general = (!imports.pairs().is_empty()).then(|| find(&self.general, imports, table, None)).flatten();
+        let waiting = [special, general].into_iter().flatten().find(|variant| variant.second.get().is_none());
+        let kernel = general.and_then(|variant| self.second(variant, first, imports)).unwrap_or(first);
+        let Some(waiting) = waiting else { return run(kernel) };
         let start = Instant::now();
-        let result = run(first);
-        variant.spent.fetch_add(nanoseconds_since(start), Relaxed);
+        let result = run(kernel);
+        waiting.spent.fetch_add(nanoseconds_since(start), Relaxed);
         result
     }
 
     #[cfg(feature = "testing")]
     pub(crate) fn count(&self) -> usize {
-        self.variants.iter().filter_map(|slot| slot.get()?.second.get()?.as_ref()).count()
+        self.variants().filter_map(|variant| variant.second.get()?.as_ref()).count()
     }
 
-    fn variant(&self, imports: &Imports, table: &Table<'_>) -> Option<&Variant> {
-        let states = || imports.states(table);
-        let new = || Variant { states: states().collect(), ..Variant::default() };
-        self.variants.iter().map(|slot| slot.get_or_init(new)).find(|known| states().eq(known.states.iter().copied()))
+    fn variants(&self) -> impl Iterator<Item = &Variant> {
+        self.general.iter().chain(&self.upright).filter_map(|slot| slot.get().map(Box::as_ref))
     }
 
-    fn compile(&self, first: &Kernel, known: &Known) -> Option<(Kernel, Imports)> {
-        if known.is_empty() {
+    /// The variant's own routine, which is compiled now if it is due.
+    fn second<'v>(&self, variant: &'v Variant, first: &Kernel, imports: &Imports) -> Option<&'v Kernel> {
+        let is_due = !variant.is_claimed.load(Relaxed) && variant.spent.load(Relaxed) >= self.patience;
+        if is_due && !variant.is_claimed.swap(true, Relaxed) {
+            let known = imports.worth_knowing(&variant.states);
+            variant.second.get_or_init(|| self.compile(first, &known, variant.upright));
+        }
+        variant.second.get()?.as_ref().map(|(kernel, _)| kernel)
+    }
+
+    fn compile(&self, first: &Kernel, known: &Known, upright: Option<Upright>) -> Option<(Kernel, Imports)> {
+        if known.is_empty() && upright.is_none() {
             return None;
         }
         let compile = || {
-            let (function, imports) = (self.emit)(&self.options, known)?;
+            let (function, imports) = (self.emit)(&self.options, known, upright)?;
             let name = format!("tailored:{}", imports.shader().name());
             Ok((Kernel::compile_like(&name, function, &self.options, Some(&first.unrolling))?, imports))
         };
@@ -108,9 +117,22 @@ impl Tailor {
     }
 }
 
+/// The variant for this case, which is added if there is room.
+fn find<'v>(
+    variants: &'v Variants,
+    imports: &Imports,
+    table: &Table<'_>,
+    upright: Option<Upright>,
+) -> Option<&'v Variant> {
+    let states = || imports.states(table);
+    let new = || Box::new(Variant { states: states().collect(), upright, ..Variant::default() });
+    let fits = |known: &&Variant| known.upright == upright && states().eq(known.states.iter().copied());
+    variants.iter().map(|slot| slot.get_or_init(new).as_ref()).find(fits)
+}
+
 impl fmt::Debug for Tailor {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list().entries(self.variants.iter().filter_map(OnceLock::get)).finish()
+        f.debug_list().entries(self.variants()).finish()
     }
 }
 

@@ -102,7 +102,7 @@ impl<'a> Dispatch<'a> {
         let Compiled { kernel, imports, tailor, .. } = self.routine;
         let Some(tailor) = tailor else { return self.run_kernel(kernel, ranges) };
         ranges.try_for_each(|range| {
-            tailor.choose(kernel, imports, &self.table, |kernel| self.run_kernel(kernel, [range].into_iter()))
+            tailor.choose((kernel, imports), &self.table, None, |kernel| self.run_kernel(kernel, [range].into_iter()))
         })
     }
 

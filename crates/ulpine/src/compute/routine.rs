@@ -78,9 +78,10 @@ impl Compiled {
             let (function, shape, imports) = wrapper::build(shader, options, &[])?;
             let kernel = Kernel::compile(&format!("compute:{}", shader.name()), function, options)?;
             let shader = shader.clone();
-            let tailor = Tailor::new(&imports, options, start, move |options, known| {
+            let tailor = Tailor::new(options, start, move |options, known, _| {
                 wrapper::build(&shader, options, known).map(|(function, _, imports)| (function, imports))
             });
+            let tailor = tailor.filter(|_| !imports.pairs().is_empty());
             Ok(Self { kernel, shape, imports, tailor })
         })
     }

@@ -4,7 +4,7 @@
 use std::ops::Range;
 use std::sync::{Arc, LazyLock, OnceLock};
 
-use ulpine_raster::{Callee, Frame, Helper, Runner, Sources, Stopped, Work};
+use ulpine_raster::{Callee, Frame, Helper, Runner, Sources, Stopped, Upright, Work};
 
 use super::routine::Compiled;
 use super::{DrawState, GraphicsRoutine};
@@ -32,12 +32,12 @@ impl<'a> Bound<'a> {
     }
 
     /// Gives `call` the routine of the first or the second stage, and the address of its table.
-    fn run<T>(&self, stage: usize, call: impl FnOnce(&Kernel, u64) -> T) -> T {
+    fn run<T>(&self, stage: usize, upright: Option<Upright>, call: impl FnOnce(&Kernel, u64) -> T) -> T {
         let Compiled { kernels, imports, tailor, .. } = &*self.routine.0;
         let kernel = kernels[stage].as_ref().expect("the pipeline has emitted this stage");
         match (&self.tables[stage], &imports[stage], tailor) {
             (Some(table), Some(imports), Some(tailor)) if stage == 1 => {
-                tailor.choose(kernel, imports, table, |kernel| call(kernel, table.address()))
+                tailor.choose((kernel, imports), table, upright, |kernel| call(kernel, table.address()))
             }
             (table, ..) => call(kernel, table.as_ref().map_or(0, Table::address)),
         }
@@ -135,8 +135,8 @@ impl Runner for Hand<'_> {
         // SAFETY: each routine takes a flag and the table that it comes with; the caller vouches for the job.
         let mut call = |kernel: &Kernel, table| unsafe { self.worker.call(kernel, flag, table, job) };
         let result = match callee {
-            Callee::Vertex(handle) => draws[handle].run(0, call),
-            Callee::Fragment(handle) => draws[handle].run(1, call),
+            Callee::Vertex(handle) => draws[handle].run(0, None, call),
+            Callee::Fragment(handle, upright) => draws[handle].run(1, upright, call),
             Callee::Helper(index) => call(&helpers[index], 0),
         };
         self.keep(result)?;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use ulpine_ir::{Builder, Function, Value};
-use ulpine_raster::{Inputs, Pipeline, Program, Stopped};
+use ulpine_raster::{Inputs, Pipeline, Program, Stopped, Upright};
 use ulpine_spirv::{BuiltIn, Point, Subpass};
 
 use super::PipelineState;
@@ -54,6 +54,12 @@ impl GraphicsRoutine {
         self.0.pipeline.chooses_layer()
     }
 
+    /// For how many cases its fragment stage has been compiled again.
+    #[cfg(feature = "testing")]
+    pub fn times_tailored(&self) -> usize {
+        self.0.tailor.as_ref().map_or(0, |tailor| tailor.count())
+    }
+
     fn new(
         vertex: Option<&Shader>,
         fragment: Option<&Shader>,
@@ -64,7 +70,7 @@ impl GraphicsRoutine {
         fragment.map_or(Ok(()), |shader| shader.require_stage(Stage::Fragment))?;
         let mut pipeline = Pipeline::new(vertex.map(Shader::interface), fragment.map(Shader::interface), state)?;
         let mut compile = |stage: &str, shader: Option<&Shader>| -> Result<_> {
-            let (function, imports) = emit(&mut pipeline, shader, options, &[])?;
+            let (function, imports) = emit(&mut pipeline, shader, options, &[], None)?;
             let name = format!("{stage}:{}", shader.map_or("none", Shader::name));
             Ok((Some(Kernel::compile(&name, function, options)?), imports))
         };
@@ -73,10 +79,12 @@ impl GraphicsRoutine {
             Ok((first, Instant::now(), compile("fragment", fragment)?))
         })?;
         let pipeline = Arc::new(pipeline);
-        let tailor = second.1.as_ref().and_then(|imports| {
+        // A ray marcher spends its time where x and y have long been mixed.
+        let can_gain = |it: &&Imports| !it.pairs().is_empty() || it.shader().front().longest_uneven_turn() == 0;
+        let tailor = second.1.as_ref().filter(can_gain).and_then(|imports| {
             let (pipeline, shader) = (pipeline.clone(), imports.shader().clone());
-            Tailor::new(imports, options, start, move |options, known| {
-                emit_shader(Pipeline::clone(&pipeline), &shader, options, known)
+            Tailor::new(options, start, move |options, known, upright| {
+                emit_shader(Pipeline::clone(&pipeline), &shader, options, known, upright)
             })
         });
         let (kernels, imports) = ([first.0, second.0], [first.1, second.1]);
@@ -86,7 +94,7 @@ impl GraphicsRoutine {
 
 /// The routine of a vertex or fragment shader alone, in a state that leaves none of its work unused.
 pub(crate) fn build_alone(shader: &Shader, options: &Options) -> Result<(Function, Imports)> {
-    emit_shader(Pipeline::alone(shader.interface()), shader, options, &[])
+    emit_shader(Pipeline::alone(shader.interface()), shader, options, &[], None)
 }
 
 fn emit_shader(
@@ -94,8 +102,9 @@ fn emit_shader(
     shader: &Shader,
     options: &Options,
     known: &Known,
+    upright: Option<Upright>,
 ) -> Result<(Function, Imports)> {
-    let (function, imports) = emit(&mut pipeline, Some(shader), options, known)?;
+    let (function, imports) = emit(&mut pipeline, Some(shader), options, known, upright)?;
     Ok((function, imports.expect("there is a shader")))
 }
 
@@ -105,10 +114,11 @@ fn emit(
     shader: Option<&Shader>,
     options: &Options,
     known: &Known,
+    upright: Option<Upright>,
 ) -> Result<(Function, Option<Imports>)> {
     let (b, size, mut outcome) = (options.builder(shader)?, options.subgroup_size, None);
     let function = match shader {
-        None => pipeline.emit_fragment(b, size, None),
+        None => pipeline.emit_fragment(b, size, None, upright),
         Some(shader) => {
             let program: &mut Program<'_> = &mut |b, inputs| {
                 let (outputs, imports) = match host::emit(b, shader, options, known, &mut Fixed(inputs)) {
@@ -120,7 +130,7 @@ fn emit(
             };
             match shader.stage() {
                 Stage::Vertex => pipeline.emit_vertex(b, size, shader.interface(), program),
-                _ => pipeline.emit_fragment(b, size, Some((shader.interface(), program))),
+                _ => pipeline.emit_fragment(b, size, Some((shader.interface(), program)), upright),
             }
         }
     };

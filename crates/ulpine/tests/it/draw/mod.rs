@@ -10,6 +10,7 @@ mod passes;
 mod rasterization;
 mod samples;
 mod textures;
+mod upright;
 mod vertices;
 
 use std::sync::LazyLock;
