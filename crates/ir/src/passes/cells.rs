@@ -105,6 +105,7 @@ struct Search<'f> {
     function: &'f Function,
     regions: &'f Regions,
     kinds: SideTable<Kind>,
+    /// Of each rounded or derived value, in order.
     users: SideTable<Vec<Value>>,
 }
 
@@ -135,9 +136,9 @@ impl<'f> Search<'f> {
     fn cells(&self, stretch: &[Value]) -> Vec<Cell> {
         let Some(&first) = stretch.first() else { return Vec::new() };
         let start = self.regions.position(first);
-        let is_member = |value: Value| {
-            self.kinds[value] == Kind::Derived && (start..start + stretch.len()).contains(&self.regions.position(value))
-        };
+        let end = start + stretch.len();
+        let is_member =
+            |value: Value| self.kinds[value] == Kind::Derived && (start..end).contains(&self.regions.position(value));
         let (mut seen, mut cells) = (FxHashSet::default(), Vec::new());
         for &origin in stretch.iter().filter(|&&value| is_member(value)) {
             let (mut cell, mut pending) = (Cell { position: start, ..Cell::default() }, vec![origin]);
@@ -145,7 +146,9 @@ impl<'f> Search<'f> {
                 if self.kinds[value] == Kind::Uniform || !seen.insert(value) {
                     continue;
                 }
-                pending.extend(self.users[value].iter().filter(|&&user| is_member(user)));
+                let users = &self.users[value];
+                let [from, to] = [start, end].map(|at| users.partition_point(|&user| self.regions.position(user) < at));
+                pending.extend(users[from..to].iter().filter(|&&user| is_member(user)));
                 if is_member(value) {
                     cell.members.push(value);
                     pending.extend(&self.function[value].args);
@@ -177,6 +180,7 @@ impl<'f> Search<'f> {
             }
             is_early.insert(member, early);
         }
+        // A phi would part a hint from the selects that it is for.
         let has_hint = cell.outputs.iter().any(|&output| f[output].op == Op::Alu(Alu::Rarely));
         let [branch, input, output] = LEAST_SAVING;
         if has_hint || saved < branch + input * cell.inputs.len() + output * cell.outputs.len() {
@@ -188,11 +192,11 @@ impl<'f> Search<'f> {
         let mut borrowed = FxHashSet::default();
         while let Some(value) = pending.pop() {
             if position(value) >= cell.position && borrowed.insert(value) {
+                if self.kinds[value] != Kind::Uniform || borrowed.len() > cell.members.len() {
+                    return None;
+                }
                 pending.extend(&f[value].args);
             }
-        }
-        if borrowed.iter().any(|&value| self.kinds[value] != Kind::Uniform) {
-            return None;
         }
         cell.borrowed.extend(borrowed);
         cell.borrowed.sort_unstable_by_key(|&value| position(value));

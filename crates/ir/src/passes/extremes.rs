@@ -1,7 +1,7 @@
 //! A minimum or maximum that skips a NaN takes three operations, or one if an operand is sure to be a number.
 //!
-//! A running minimum that starts from a constant is, as in distance fields and Voronoi patterns. Price: which of
-//! -0 and +0 wins. The proof looks through no arithmetic, so it cannot tell an inline sample from a call.
+//! That holds of a running minimum that starts from a constant, as in distance fields and Voronoi patterns. Price:
+//! which of -0 and +0 wins. The proof looks through no arithmetic, so it cannot tell an inline sample from a call.
 
 use super::rewrite::rewrite;
 use crate::analysis::Regions;
@@ -41,10 +41,10 @@ fn may_be_nan(function: &Function) -> SideTable<bool> {
         let is_no_number = |&&arg: &&Value| function.float_constant(arg).is_some_and(f64::is_nan);
         pending.extend(inst.args.iter().filter(is_no_number));
         match inst.op {
-            Op::Jump(region) => {
-                inst.args.iter().zip(regions.phis(region)).for_each(|(&arg, &phi)| heirs[arg].push(phi))
+            Op::Jump(_) | Op::Loop => {
+                let region = if let Op::Jump(target) = inst.op { target } else { value };
+                inst.args.iter().zip(regions.phis(region)).for_each(|(&arg, &phi)| heirs[arg].push(phi));
             }
-            Op::Loop => inst.args.iter().zip(regions.phis(value)).for_each(|(&arg, &phi)| heirs[arg].push(phi)),
             _ if !inst.ty.is_float() => {}
             Op::Phi => {}
             Op::Alu(Alu::FNeg | Alu::FAbs) => heirs[inst.args[0]].push(value),

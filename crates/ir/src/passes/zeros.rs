@@ -1,8 +1,8 @@
 //! `x + 0` becomes `x` and `x * 0` becomes 0, in instructions that are not [exact](crate::Inst::exact).
 //!
-//! Price: the sign of a zero, and the NaN from an infinity or a NaN. No other pass changes a result by what has
-//! folded. Constant vectors and matrices such as `(e, 0, 0)` leave many of these, and they hide common
-//! subexpressions.
+//! Price: the sign of a zero, and the NaN from an infinity or a NaN. Beside `extremes`, no other pass changes a
+//! result by what has folded. Constant vectors and matrices such as `(e, 0, 0)` leave many of these, and they hide
+//! common subexpressions.
 
 use super::rewrite::rewrite;
 use crate::{Alu, Function, Inst, Op, Value};

@@ -84,7 +84,8 @@ impl Imports {
     }
 
     /// Those of these [`states`](Self::states) with which to [`emit`] the shader again, so that it has samples inline
-    /// but stays of a size that compiles quickly. The pairs that add the least come first.
+    /// but stays of a size that compiles quickly. The pairs that add the least come first. A sample in a loop counts
+    /// once, though the loop may be unrolled.
     pub(crate) fn worth_knowing(&self, states: &[States]) -> Vec<(Pair, States)> {
         const MOST_GROWTH: usize = 320;
         let growth = |&(pair, states): &(Pair, States)| -> usize {

@@ -1,5 +1,7 @@
 //! Routines that are tailored to triangles whose inputs follow the axes.
 
+use ulpine::testing::Interpret;
+
 use super::*;
 
 /// Draws on each back end with the first routine and with a tailored one. Returns whether there was any.
@@ -17,7 +19,11 @@ fn is_tailored_and_the_same(vertex: &Shader, fragment: &Shader, vertices: &[Vert
         assert!(first.0 == second.0, "with {lanes} lanes");
         second.1
     };
-    each_backend_in_turn().zip([8, 32]).map(tailored).filter(|&tailored| tailored).count() == 2
+    // The interpreter stands in for AVX-512's width where the CPU lacks that.
+    let widest = (Options::new().interpret(Interpret::Optimized), 64);
+    let outcomes: Vec<bool> = each_backend_in_turn().zip([4, 8, 16, 32]).chain([widest]).map(tailored).collect();
+    assert_eq!(outcomes, [outcomes[0]; 5]);
+    outcomes[0]
 }
 
 /// The corners have bit 0 set on the right and bit 1 at the bottom.
