@@ -174,8 +174,9 @@ impl Search<'_> {
         if columns.is_empty() || saved + 3 * carried < 2 * columns.len() + 2 {
             return None;
         }
-        let turns = self.turns(&counters, &derived, (*budget / derived.len()).min(MOST_TURNS))?;
-        *budget -= turns * derived.len();
+        let work = derived.len() + columns.len();
+        let turns = self.turns(&counters, &derived, (*budget / work).min(MOST_TURNS))?;
+        *budget -= turns * work;
         Some(Table { inner: self.inner, outermost: self.outermost, turns, counters, derived, columns })
     }
 

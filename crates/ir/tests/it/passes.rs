@@ -252,3 +252,20 @@ fn a_uniform_float_that_changes_with_the_turn_alone_is_read_from_the_table() {
     let (filling, rest) = code.split_at(code.match_indices("loop").nth(1).unwrap().0);
     assert!(filling.contains("fmul") && !rest.contains("fmul"), "{code}");
 }
+
+#[test]
+fn a_loop_may_carry_uniform_floats_and_derive_nothing_from_them() {
+    let code = optimized(|b, x, u| {
+        b.make_cancellable();
+        let steps = b.f_to_i(u);
+        repeat(b, steps, x, |b, x, _| {
+            let (done, zero) = (b.begin_block(&[Type::F32]), b.f32(0.0));
+            let [x, first, second] = b.begin_loop(&[x, u, zero])[..] else { unreachable!() };
+            let (next, has_arrived) = (b.fma(x, first, second), b.flt(x, zero));
+            b.jump_if(has_arrived, done, &[x]);
+            b.end_loop(&[next, second, first]);
+            b.end_block()[0]
+        })
+    });
+    assert_eq!(code.matches("loop").count(), 2, "{code}");
+}
